@@ -1,0 +1,1 @@
+"""The FIX acceptor: codec, dialect, session layer and trading messages."""

@@ -1,0 +1,61 @@
+"""Where the session layer meets the messages that it carries.
+
+Text is Latin-1 throughout, so that every byte a client sends comes back unchanged.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Protocol
+
+from msgspec import Struct
+
+if TYPE_CHECKING:
+    from gateways.fix.dictionary import Dictionary
+    from gateways.fix.settings import SessionSettings
+
+
+class Fields(Struct):
+    """Values by tag. A repeating group's entries are under the tag that counts them."""
+
+    values: dict[int, str]
+    groups: dict[int, list["Fields"]] = {}
+
+
+class Counterparty(Protocol):
+    """A FIX session as the application sees it, connected or not."""
+
+    @property
+    def settings(self) -> "SessionSettings": ...
+
+    @property
+    def dictionary(self) -> "Dictionary":
+        """What may be sent to it: the stock dictionary of its version, or the dialect if it takes extended tags."""
+
+    @property
+    def logged_on(self) -> bool: ...
+
+    def send(self, msg_type: str, body: str, header: str = "") -> None:
+        """Number and store a message, and send it after the commit if the client is there.
+
+        `body` and `header` are whole fields, each ending in SOH; `header` holds routing tags.
+        """
+
+
+class Counterparties(Protocol):
+    def get(self, comp_id: str) -> Counterparty | None: ...
+
+    def of_firm(self, firm: str) -> Iterable[Counterparty]:
+        """The firm's trading sessions."""
+
+    def copying(self, firm: str) -> Iterable[Counterparty]:
+        """The drop copy sessions that list the firm."""
+
+
+class Application(Protocol):
+    def receive(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
+        """An application message, in sequence, header included, and valid under the dialect.
+
+        A standard type that the dialect lacks comes too, with only its header checked.
+        """
+
+    def disconnected(self, sender: Counterparty) -> None:
+        """Its logon has ended, for whatever cause. One that a kill ended is reported at the next start."""
