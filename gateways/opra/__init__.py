@@ -1,0 +1,1 @@
+"""The OPRA-format feed: its codec, the venue's publisher, and a receiver."""
