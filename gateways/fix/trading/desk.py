@@ -1,0 +1,137 @@
+"""The FIX application: hands each message to the part that knows it, and each event to the part that reports it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import structlog
+
+from exchange.commands import EVERY_CLASS, CancelOrders
+from exchange.events import (
+    AmendmentRefused,
+    DayEnded,
+    DayStarted,
+    Event,
+    PhaseChanged,
+    PrintCancelled,
+    Printed,
+    RiskTripped,
+)
+from exchange.reasons import Reason
+from gateways.fix.application import Counterparties, Counterparty, Fields
+from gateways.fix.settings import FixSettings
+from gateways.fix.trading.access import THROTTLED
+from gateways.fix.trading.client_ids import ClientIds
+from gateways.fix.trading.definitions import Definitions
+from gateways.fix.trading.market_data import MarketData
+from gateways.fix.trading.mass_cancel import MassCancels
+from gateways.fix.trading.orders import Orders
+from gateways.fix.trading.quotes import Quotes
+from gateways.fix.trading.reading import shown
+from gateways.fix.trading.refusals import explain
+from gateways.fix.trading.reporter import Reporter
+from gateways.fix.trading.reports import STEPS
+from gateways.fix.trading.statuses import Statuses
+from gateways.fix.trading.writing import NOT_AVAILABLE, UNSUPPORTED_TYPE, business_reject
+from gateways.ports import Venue
+
+log = structlog.get_logger()
+
+Command = Callable[[Counterparty, Fields, bool], None]  # the flag says whether the session is throttled
+Query = Callable[[Counterparty, Fields], None]
+
+# Their acknowledgement depends on what the exchange did, and must still go out ahead of the reports.
+_ACKNOWLEDGED_FIRST = frozenset({"S", "i", "Z", "q"})
+_MOST_LOGGED = 200
+
+
+class Desk:
+    def __init__(self, venue: Venue, counterparties: Counterparties, settings: FixSettings) -> None:
+        self._venue = venue
+        reporter, ids = Reporter(counterparties), ClientIds(venue, settings.max_client_id_bytes)
+        orders, quotes = Orders(venue, reporter, ids), Quotes(venue, counterparties, ids.limit)
+        definitions = Definitions(venue)
+        self._market_data, self._statuses = MarketData(venue), Statuses(venue)
+        self._commands: dict[str, Command] = {
+            "D": orders.enter,
+            "F": orders.amend,
+            "G": orders.amend,
+            "AB": orders.enter,
+            "AC": orders.amend,
+            "q": MassCancels(venue, ids).cancel,
+            "S": quotes.quote,
+            "i": quotes.mass_quote,
+            "Z": quotes.cancel,
+            "s": orders.cross,
+        }
+        self._queries: dict[str, Query] = {
+            "H": orders.status,
+            "V": self._market_data.request,
+            "c": definitions.define,
+            "x": definitions.list_securities,
+            "e": self._statuses.security,
+            "g": self._statuses.trading_session,
+        }
+        self._hearers: dict[type[Event], Callable[[Any, int], None]] = {
+            **dict.fromkeys(STEPS, reporter.report),
+            AmendmentRefused: reporter.refuse_amendment,
+            RiskTripped: quotes.risk_tripped,
+            Printed: self._market_data.printed,
+            PrintCancelled: self._market_data.print_cancelled,
+            PhaseChanged: self._statuses.phase_changed,
+            DayStarted: self._day_started,
+            DayEnded: self._statuses.day_changed,
+        }
+        self._held: list[tuple[Sequence[Event], int]] | None = None
+        venue.listen(self._hear)
+
+    def receive(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
+        command = self._commands.get(msg_type)
+        if command is None:
+            self._receive_other(sender, msg_type, message, throttled)
+        elif msg_type not in _ACKNOWLEDGED_FIRST:
+            command(sender, message, throttled)
+        else:
+            self._held = []
+            try:
+                command(sender, message, throttled)
+            finally:
+                held, self._held = self._held, None
+                for events, time in held:
+                    self._hear(events, time)
+
+    def disconnected(self, sender: Counterparty) -> None:
+        self._market_data.disconnected(sender)
+        self._statuses.disconnected(sender)
+        if sender.settings.cancel_on_disconnect:
+            session = sender.settings.comp_id
+            self._venue.submit(CancelOrders(EVERY_CLASS, Reason.DISCONNECTED, session=session, quotes_too=True))
+
+    def _receive_other(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
+        values = message.values
+        if msg_type == "j":
+            # Answering a reject with a reject could go on for ever.
+            why = values.get(58, "no text")[:_MOST_LOGGED]
+            log.warning("client sent a business reject", session=sender.settings.comp_id, why=why)
+        elif msg_type not in self._queries:
+            supported = ", ".join([*(key for key in self._commands if key != "s"), *self._queries])
+            text = f"Unsupported message type: {shown(35, msg_type)}; use one of {supported}"
+            business_reject(sender, values, UNSUPPORTED_TYPE, text)
+        elif throttled:
+            business_reject(sender, values, NOT_AVAILABLE, explain(Reason.THROTTLED, THROTTLED))
+        else:
+            self._queries[msg_type](sender, message)
+
+    def _hear(self, events: Sequence[Event], time: int) -> None:
+        if self._held is not None:
+            self._held.append((tuple(events), time))
+            return
+        hearers = self._hearers
+        for event in events:
+            if (hear := hearers.get(type(event))) is not None:
+                hear(event, time)
+        if self._market_data.watched:
+            self._market_data.publish(events, time)
+
+    def _day_started(self, event: DayStarted, time: int) -> None:
+        self._market_data.forget_trades()
+        self._statuses.day_changed(event, time)
