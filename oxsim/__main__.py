@@ -1,0 +1,3 @@
+from oxsim.cli import main
+
+main()
