@@ -14,9 +14,7 @@ from gateways.addresses import Address
 from oxsim.errors import SettingsError
 from oxsim.settings.lines import Key
 from oxsim.settings.shapes import entry_of, keys_of, kind_at, unknown_key
-from oxsim.settings.venue import Settings
-
-_IDENTITIES = {"sessions": "comp_id", "classes": "symbol", "away": "mic"}
+from oxsim.settings.venue import IDENTITIES, Settings
 
 
 def is_override(name: str) -> bool:
@@ -33,12 +31,12 @@ def _apply(tables: dict[str, Any], variable: str, text: str) -> Key:
     holder: Any = tables
     *way, last = variable.removeprefix("OXSIM_").lower().split("__")
     for part in way:
-        if key and key[-1] in _IDENTITIES:
+        if key and key[-1] in IDENTITIES:
             key = (*key, _entry_index(variable, str(key[-1]), holder, part))
             holder = holder[key[-1]]
             continue
         key = _known(variable, (*key, part))
-        empty: object = [] if part in _IDENTITIES else {}
+        empty: object = [] if part in IDENTITIES else {}
         holder = holder.setdefault(part, empty)
         if type(holder) is not type(empty):
             raise SettingsError(f"{variable}: {part} is not a table that keys can be set in")
@@ -59,7 +57,7 @@ def _known(variable: str, key: Key) -> Key:
 
 
 def _entry_index(variable: str, table: str, entries: list[Any], name: str) -> int:
-    identity = _IDENTITIES[table]
+    identity = IDENTITIES[table]
     for index, entry in enumerate(entries):
         if isinstance(entry, dict) and str(entry.get(identity)).lower() == name:
             return index

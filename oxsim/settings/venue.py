@@ -19,6 +19,8 @@ from oxsim.settings.values import Moment, Price
 MOST_CLASSES = 5_000
 MOST_SESSIONS = 10_000
 MOST_SERIES = 1_000_000
+# The key that names an entry of each list of tables.
+IDENTITIES = {"sessions": "comp_id", "classes": "symbol", "away": "mic"}
 
 _AWAY_LETTERS = [letter for letter in ascii_uppercase if letter not in "NO"]
 _EVERY_HOST = ("0.0.0.0", "::")
