@@ -24,7 +24,7 @@ def feed(
     groups: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[A,B]...",
+            metavar="A,B",
             show_default=False,
             help="One argument for each line: the HOST:PORT of stream A, then those of B and of the replay streams "
             "if there are any, with commas between. Multicast groups, or unicast addresses of this machine.",
@@ -33,10 +33,14 @@ def feed(
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the lines from a venue's file.")] = None,
     tcp: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Read over TCP instead.")] = None,
     interface: Annotated[str | None, typer.Option(help="Join groups here: an address, or a name such as eth0.")] = None,
-    line: Annotated[list[int] | None, typer.Option(min=1, help="Only this line. May be repeated.")] = None,
-    symbol: Annotated[list[str] | None, typer.Option(help="Only this class or OSI symbol. May be repeated.")] = None,
+    line: Annotated[list[int] | None, typer.Option(min=1, metavar="N", help="Only this line. May be repeated.")] = None,
+    symbol: Annotated[
+        list[str] | None, typer.Option(metavar="SYMBOL", help="Only this class or OSI symbol. May be repeated.")
+    ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
-    count: Annotated[int | None, typer.Option(min=1, help="Exit after printing this many messages.")] = None,
+    count: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Exit after printing this many messages.")
+    ] = None,
     pcap: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write every packet to a pcap file.")] = None,
     retransmit: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Where to ask for missing messages, if not as configured.")
