@@ -1,0 +1,37 @@
+"""TLS on the FIX port."""
+
+import ssl
+
+from gateways.fix.host import log
+from gateways.fix.settings import TlsSettings
+
+
+class _ReportingHandshake(ssl.SSLObject):
+    """Event loops drop a failed handshake in silence, which leaves a tester with nothing to go on."""
+
+    def do_handshake(self) -> None:
+        try:
+            super().do_handshake()
+        except (ssl.SSLWantReadError, ssl.SSLWantWriteError):
+            raise
+        except ssl.SSLError as error:
+            reason = (error.reason or "unknown cause").lower().replace("_", " ")
+            log.warning("FIX TLS handshake failed", why=f"{reason}: this port takes only TLS 1.2 or later")
+            raise
+
+
+def server_context(settings: TlsSettings) -> ssl.SSLContext:
+    """Raises OSError, naming the file that cannot be used."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    context.sslobject_class = _ReportingHandshake
+    files = f"certificate {settings.certificate} with key {settings.key}"
+    try:
+        context.load_cert_chain(settings.certificate, settings.key, password="")  # never prompt for a passphrase
+        if settings.client_ca is not None:
+            files = f"client_ca {settings.client_ca}"
+            context.load_verify_locations(settings.client_ca)
+            context.verify_mode = ssl.CERT_REQUIRED
+    except OSError as error:
+        raise OSError(f"FIX TLS cannot use {files}: {error.strerror or error}") from error
+    return context
