@@ -1,6 +1,7 @@
 """Finds the line on which a key of a TOML text is set, which tomllib does not tell."""
 
 import re
+import tomllib
 from functools import lru_cache
 
 # The way to a value: ("classes", 0, "strikes").
@@ -56,6 +57,6 @@ def _lines(text: str) -> dict[Key, int]:
             note(table)
             names, brackets = [], 0
         elif token[0] not in "#]\n":
-            names.append(token.strip("\"'"))
+            names.append(tomllib.loads(f"name = {token}")["name"] if token[0] in "\"'" else token)
         line += token.count("\n")
     return found

@@ -156,7 +156,7 @@ class Sandbox:
         It is made on first use, with the session's configured version and password and with FixClient's `options`.
         """
         if comp_id not in self.clients:
-            session = next((each for each in self.settings.get("sessions", ()) if each["comp_id"] == comp_id), {})
+            session = {each["comp_id"]: each for each in self.settings.get("sessions", ())}.get(comp_id, {})
             defaults = {
                 "target": self.settings.get("venue", {}).get("comp_id", "OX"),
                 "version": version or str(session.get("version", "4.2")),
