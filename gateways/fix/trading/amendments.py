@@ -1,7 +1,5 @@
 """Reading a cancel or a replace against the order that it names. A replace inherits whatever it omits."""
 
-from msgspec.structs import replace
-
 from exchange.instruments import class_of, parse_series
 from exchange.orders import Terms
 from exchange.prices import format_price
@@ -16,7 +14,7 @@ from gateways.fix.trading.reading import Values, shown
 from gateways.fix.trading.refusals import RefusalError
 from gateways.fix.trading.symbols import is_root, read_instrument
 from gateways.fix.trading.terms import complete, read_side, read_template
-from gateways.fix.trading.writing import REVERSED
+from gateways.fix.trading.writing import ROUTING_TAGS
 
 _NANOSECOND_DIGITS = 9
 
@@ -39,8 +37,8 @@ def read_replace(settings: SessionSettings, order: Terms, message: Fields) -> Te
     if order.price is not None:
         inherited[44] = format_price(order.price)
     superseded = [tag for key, tags in _QUALIFIERS.items() if _changes(stated, inherited, key) for tag in tags]
-    if not stated.keys().isdisjoint(REVERSED):
-        superseded += REVERSED
+    if not stated.keys().isdisjoint(ROUTING_TAGS):
+        superseded += ROUTING_TAGS
     values = {tag: value for tag, value in inherited.items() if tag not in superseded} | stated
 
     new_legs = message.groups.get(LEGS)
@@ -51,11 +49,7 @@ def read_replace(settings: SessionSettings, order: Terms, message: Fields) -> Te
         LEGS: new_legs or [Fields({600: symbol}) for symbol in echo.leg_symbols],
     }
     legs = read_legs(new_legs) if new_legs else order.legs
-    terms = complete(read_template(settings, Fields(values, groups), _read_instrument(order, stated), legs), values)
-    # A Reserve Order cut below its display size shows all that it has.
-    if 111 not in stated and terms.display is not None and terms.display > terms.qty > 0:
-        return replace(terms, display=terms.qty)
-    return terms
+    return complete(read_template(settings, Fields(values, groups), _read_instrument(order, stated), legs), values)
 
 
 def _changes(stated: Values, inherited: Values, tag: int) -> bool:

@@ -14,7 +14,7 @@ from gateways.fix.trading.echo import check_lengths
 from gateways.fix.trading.reading import Values, read_choice
 from gateways.fix.trading.refusals import RefusalError
 from gateways.fix.trading.symbols import is_visible, names_series, read_class, read_listed, require_class, spell
-from gateways.fix.trading.writing import NO_SYMBOL, REVERSED, answer, group
+from gateways.fix.trading.writing import NO_SYMBOL, ROUTING_TAGS, answer, group
 from gateways.ports import Venue
 
 MOST_LISTED = 20_000
@@ -65,7 +65,7 @@ class Definitions:
 
     def _find(self, sender: Counterparty, message: Fields, narrowed: bool) -> list[str]:
         # These come back on every message of the answer.
-        check_lengths(message, (320, *REVERSED))
+        check_lengths(message, (320, *ROUTING_TAGS))
         values = message.values if narrowed else {}
         if names_series(values):
             return [read_listed(self._venue, sender, values)]

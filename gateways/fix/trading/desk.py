@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import structlog
-
 from exchange.commands import EVERY_CLASS, CancelOrders
 from exchange.events import (
     AmendmentRefused,
@@ -34,14 +32,11 @@ from gateways.fix.trading.statuses import Statuses
 from gateways.fix.trading.writing import NOT_AVAILABLE, UNSUPPORTED_TYPE, business_reject
 from gateways.ports import Venue
 
-log = structlog.get_logger()
-
 Command = Callable[[Counterparty, Fields, bool], None]  # the flag says whether the session is throttled
 Query = Callable[[Counterparty, Fields], None]
 
 # Their acknowledgement depends on what the exchange did, and must still go out ahead of the reports.
 _ACKNOWLEDGED_FIRST = frozenset({"S", "i", "Z", "q"})
-_MOST_LOGGED = 200
 
 
 class Desk:
@@ -108,11 +103,7 @@ class Desk:
 
     def _receive_other(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
         values = message.values
-        if msg_type == "j":
-            # Answering a reject with a reject could go on for ever.
-            why = values.get(58, "no text")[:_MOST_LOGGED]
-            log.warning("client sent a business reject", session=sender.settings.comp_id, why=why)
-        elif msg_type not in self._queries:
+        if msg_type not in self._queries:
             supported = ", ".join([*(key for key in self._commands if key != "s"), *self._queries])
             text = f"Unsupported message type: {shown(35, msg_type)}; use one of {supported}"
             business_reject(sender, values, UNSUPPORTED_TYPE, text)

@@ -12,12 +12,12 @@ from exchange.reasons import Reason
 from gateways.fix.application import Fields
 from gateways.fix.dialect import describe
 from gateways.fix.trading.refusals import RefusalError
-from gateways.fix.trading.writing import REVERSED
+from gateways.fix.trading.writing import ROUTING_TAGS
 
 MOST_BYTES = 128
 MOST_ENTRIES = 32
 
-QUOTE_TAGS = (55, 167, 1, 76, 109, 439, 440, *REVERSED)
+QUOTE_TAGS = (55, 167, 1, 76, 109, 439, 440, *ROUTING_TAGS)
 ORDER_TAGS = (*QUOTE_TAGS, 54, 40, 59, 18, 47, 77, 100, 204, 528, 7928, 9416, 9417)
 PARTY_TAGS = (448, 447, 452)
 PARTIES, LEGS = 453, 555

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from exchange.instruments import parse_series
 from exchange.orders import OPPOSITE, SELL, Kind, Terms
+from gateways.fix.codec import reversed_route
 from gateways.fix.dictionary import FIX42, Dictionary
 from gateways.fix.trading.codes import OPEN_CODES, SIDE_CODES, standing_tags
 from gateways.fix.trading.echo import LEGS, PARTIES, Echo, read_echo
 from gateways.fix.trading.legs import write_leg
 from gateways.fix.trading.symbols import spell
-from gateways.fix.trading.writing import NO_SYMBOL, REVERSED, compose, group, reversed_route
+from gateways.fix.trading.writing import NO_SYMBOL, ROUTING_TAGS, compose, group
 
 _PACKAGE, _ONE_LEG = "3", "2"  # MultiLegReportingType (442)
 _PROPRIETARY_ID, _EXECUTING_FIRM = "D", "1"  # PartyIDSource (447), PartyRole (452)
@@ -27,7 +28,7 @@ class Layout(NamedTuple):
 def layout(dictionary: Dictionary, digits: int, template: Terms, leg: int | None, copy: bool) -> Layout:
     """`template` is the order's terms without id, quantity and price; `leg` is set for one leg's report."""
     echo = read_echo(template.echo)
-    tags = {tag: value for tag, value in standing_tags(template, echo, digits).items() if tag not in REVERSED}
+    tags = {tag: value for tag, value in standing_tags(template, echo, digits).items() if tag not in ROUTING_TAGS}
     symbol, security_type = tags.pop(55, None), tags.pop(167, None)
     if not dictionary.allows("8", 54, tags[54]):
         tags[54] = SIDE_CODES[template.side]

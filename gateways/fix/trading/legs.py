@@ -2,21 +2,22 @@
 
 from collections.abc import Sequence
 
+from exchange.entry import FEWEST_LEGS, MOST_LEGS
 from exchange.instruments import parse_series
 from exchange.orders import Leg
 from exchange.reasons import Reason
 from gateways.fix.application import Fields
 from gateways.fix.dialect import describe
 from gateways.fix.trading.codes import OPEN_CODES, OPENS, SIDE_CODES, SIDES
-from gateways.fix.trading.echo import LEGS, MOST_ENTRIES, check_lengths
+from gateways.fix.trading.echo import LEGS, check_lengths
 from gateways.fix.trading.reading import read_choice, read_whole
 from gateways.fix.trading.refusals import RefusalError
 from gateways.fix.trading.symbols import LEG, read_instrument, spell_leg
 
 
 def read_legs(entries: Sequence[Fields]) -> tuple[Leg, ...]:
-    if not 0 < len(entries) <= MOST_ENTRIES:
-        raise RefusalError(Reason.BAD_LEGS, f"{describe(LEGS)} is {len(entries)}; use 2 to 12 legs")
+    if not FEWEST_LEGS <= len(entries) <= MOST_LEGS:
+        raise RefusalError(Reason.BAD_LEGS, f"{describe(LEGS)} is {len(entries)}; use {FEWEST_LEGS} to {MOST_LEGS}")
     legs = []
     for number, entry in enumerate(entries, 1):
         try:

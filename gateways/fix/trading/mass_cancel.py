@@ -17,6 +17,7 @@ from gateways.ports import Venue
 _SERIES, _CLASS, _ALL = "1", "2", "7"  # MassCancelRequestType (530)
 _SCOPES = {scope: scope for scope in (_SERIES, _CLASS, _ALL)}
 _REFUSED = "0"  # MassCancelResponse (531)
+_AFFECTED = (Reason.MASS_CANCEL, Reason.AWAITS_REPLIES)  # an order with size away ends when that is answered
 
 
 class MassCancels:
@@ -37,7 +38,7 @@ class MassCancels:
             self._answer(sender, values, 0, refusal)
             return
         steps = (event for event in self._venue.submit(command) if isinstance(event, OrderEvent))
-        self._answer(sender, values, len({step.order_id for step in steps if step.reason is Reason.MASS_CANCEL}))
+        self._answer(sender, values, len({step.order_id for step in steps if step.reason in _AFFECTED}))
 
     def _read(self, sender: Counterparty, values: Values) -> CancelOrders:
         scope, symbol, instrument = read_choice(values, 530, _SCOPES), EVERY_CLASS, None

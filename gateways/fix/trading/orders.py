@@ -12,6 +12,7 @@ from exchange.instruments import class_of
 from exchange.orders import Amendment, Kind, Terms
 from exchange.reasons import Reason
 from gateways.fix.application import Counterparty, Fields
+from gateways.fix.codec import reversed_route
 from gateways.fix.dialect import describe
 from gateways.fix.dictionary import FIX42
 from gateways.fix.trading.access import check_may_cancel, check_may_trade
@@ -30,7 +31,6 @@ from gateways.fix.trading.writing import (
     answer,
     business_reject,
     compose,
-    reversed_route,
     timestamp,
 )
 from gateways.ports import Venue
@@ -95,9 +95,12 @@ class Orders:
                 raise unusable
             if is_replace:
                 check_may_trade(settings, values, throttled)
-                terms = read_replace(settings, order.terms, message)
             else:
                 check_may_cancel(settings, throttled)
+            # An order that has ended is too late to amend, whatever the request says.
+            if order.leaves and is_replace:
+                terms = read_replace(settings, order.terms, message)
+            elif order.leaves:
                 check_cancel(order.terms, values)
         except RefusalError as refusal:
             reason, detail = refusal.reason, refusal.detail

@@ -3,7 +3,6 @@
 Nothing is ever rounded, and every number that comes out fits in 64 bits.
 """
 
-import calendar
 from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
@@ -13,6 +12,7 @@ from exchange.prices import parse_price
 from exchange.reasons import Reason
 from exchange.times import SECOND
 from gateways.fix.dialect import describe
+from gateways.fix.timestamps import epoch_seconds
 from gateways.fix.trading.refusals import RefusalError
 
 Values = Mapping[int, str]
@@ -79,8 +79,8 @@ def read_date(tag: int, text: str, reason: Reason) -> date:
 
 def read_time(tag: int, text: str, reason: Reason) -> int:
     """A UTC timestamp, in nanoseconds."""
-    day = read_date(tag, text[:8], reason)
-    clock, _, fraction = text[9:].partition(".")
-    hour, minute, second = map(int, clock.split(":"))
-    seconds = calendar.timegm((day.year, day.month, day.day, hour, minute, second))
+    read_date(tag, text[:8], reason)
+    clock, _, fraction = text.partition(".")
+    if (seconds := epoch_seconds(clock)) is None:
+        raise RefusalError(reason, f"{shown(tag, text)}; use a UTC time, as YYYYMMDD-HH:MM:SS")
     return seconds * SECOND + int(fraction[:9].ljust(9, "0"))

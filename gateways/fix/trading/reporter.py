@@ -6,10 +6,10 @@ from exchange.events import Accepted, AmendmentRefused, Cancelled, OrderEvent, P
 from exchange.orders import Kind, Terms
 from exchange.reasons import Reason
 from gateways.fix.application import Counterparties, Counterparty
+from gateways.fix.codec import reversed_route
 from gateways.fix.trading.echo import read_echo
 from gateways.fix.trading.reading import Values
 from gateways.fix.trading.reports import cancel_reject, execution_report
-from gateways.fix.trading.writing import reversed_route
 
 _QUOTE = Kind.QUOTE
 # A maker learns of these from the answer to its own message, or from the one notice of a risk trip.

@@ -50,7 +50,7 @@ _ABSOLUTE_FEE = "13=3\x01"
 def execution_report(to: Counterparty, event: OrderEvent, time: int, copy: bool) -> tuple[str, str]:
     """The body, and the order's own routing tags."""
     terms, dictionary, digits = event.terms, to.dictionary, to.settings.fraction_digits
-    leg = event.leg if isinstance(event, _BY_LEG) else None
+    leg: int | None = getattr(event, "leg", None)
     form = layout(dictionary, digits, replace(terms, client_id="", qty=0, price=None), leg, copy)
     # Only an id that came over FIX is known to be there, and to be fit for a field.
     client_id = terms.client_id if terms.session else plain(terms.client_id or event.order_id)
@@ -162,7 +162,6 @@ def _trade(event: Filled | LegFilled | Adjusted, market: str) -> str:
     return f"{trade}12={format_price(event.fee)}\x01{_ABSOLUTE_FEE}" if event.fee else trade
 
 
-_BY_LEG = (LegFilled, Adjusted)
 STEPS: dict[type[Event], Callable[[Any, str, Layout, Dictionary], str]] = {
     Accepted: _accepted,
     Rejected: _rejected,

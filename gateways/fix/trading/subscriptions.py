@@ -10,7 +10,7 @@ from gateways.fix.dialect import describe
 from gateways.fix.trading.echo import check_lengths
 from gateways.fix.trading.reading import Values, read_choice, shown
 from gateways.fix.trading.refusals import RefusalError
-from gateways.fix.trading.writing import REVERSED
+from gateways.fix.trading.writing import ROUTING_TAGS
 
 Watch = TypeVar("Watch")
 
@@ -41,7 +41,7 @@ class Subscriptions(Generic[Watch]):
         return self._sessions.get(session.settings.comp_id, {})
 
     def add(self, session: Counterparty, request: Fields, watch: Watch) -> None:
-        check_lengths(request, (self._id_tag, *REVERSED))
+        check_lengths(request, (self._id_tag, *ROUTING_TAGS))
         request_id, watches = request.values[self._id_tag], self.of(session)
         if request_id in watches:
             detail = f"{shown(self._id_tag, request_id)}, which is a live subscription; use a new id"
@@ -64,4 +64,4 @@ class Subscriptions(Generic[Watch]):
 
 def kept(values: Values, id_tag: int) -> Values:
     """As much of a request as later answers to it need."""
-    return {tag: values[tag] for tag in (id_tag, *REVERSED) if tag in values}
+    return {tag: values[tag] for tag in (id_tag, *ROUTING_TAGS) if tag in values}

@@ -1,12 +1,12 @@
 """Writing fields. Whatever is not the same in every version passes through the receiver's dictionary."""
 
-import time
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from exchange.times import SECOND
 from gateways.fix.application import Counterparty
+from gateways.fix.codec import reversed_route
 from gateways.fix.dictionary import Dictionary
+from gateways.fix.timestamps import Stamper
 from gateways.fix.trading.reading import Values
 
 Pairs = Iterable[tuple[int, object]]
@@ -14,10 +14,12 @@ Pairs = Iterable[tuple[int, object]]
 NONE = "NONE"  # for a required id that does not exist
 NO_SYMBOL = "[N/A]"
 
-REVERSED = {50: 57, 57: 50, 115: 128, 128: 115, 116: 129, 129: 116, 142: 143, 143: 142, 144: 145, 145: 144}
+ROUTING_TAGS = (50, 57, 115, 116, 128, 129, 142, 143, 144, 145)
 
 # BusinessRejectReason (380)
 OTHER, UNSUPPORTED_TYPE, NOT_AVAILABLE = 0, 3, 4
+
+_stamper = cache(Stamper)
 
 
 def plain(text: str) -> str:
@@ -35,10 +37,6 @@ def group(count_tag: int, entries: Sequence[Pairs]) -> list[tuple[int, object]]:
     return [(count_tag, len(entries)), *(pair for entry in entries for pair in entry)]
 
 
-def reversed_route(values: Values) -> str:
-    return "".join(f"{back}={values[tag]}\x01" for tag, back in REVERSED.items() if tag in values)
-
-
 def answer(to: Counterparty, request: Values, msg_type: str, pairs: Pairs) -> None:
     to.send(msg_type, compose(to.dictionary, msg_type, pairs), reversed_route(request))
 
@@ -49,11 +47,5 @@ def business_reject(to: Counterparty, request: Values, code: int, text: str, ref
 
 
 @lru_cache(maxsize=16)
-def _whole_seconds(seconds: int) -> str:
-    return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(seconds))
-
-
-@lru_cache(maxsize=16)
 def timestamp(nanos: int, digits: int) -> str:
-    whole = _whole_seconds(nanos // SECOND)
-    return f"{whole}.{str(nanos)[-9:].zfill(9)[:digits]}" if digits else whole
+    return _stamper(digits).stamp(nanos)
