@@ -37,8 +37,11 @@ class Client(fix.Application):
             print("QuickFIX rejected a message:", fields(message), file=sys.stderr)
 
     def fromAdmin(self, message, session):
-        if text := fields(message).get(58):
-            print("The venue says:", text, file=sys.stderr)
+        received = fields(message)
+        if 58 in received:
+            print("The venue says:", received[58], file=sys.stderr)
+        if received.get(112) == "LISTED":
+            self.inbox.put(received)
 
     def toApp(self, message, session):
         pass
@@ -67,9 +70,11 @@ def fields(message):
 def nearest_call(client):
     """The tags that name the series, as the venue's SecurityDefinition spells them in this version."""
     client.send("c", {320: uuid.uuid4().hex, 321: 3, 55: ROOT, 167: "OPT"})
-    listed = [client.receive()]
-    while len(listed) < int(listed[0][393]):
-        listed.append(client.receive())
+    # Only FIX 4.2 says how many definitions are coming, so the answer to a TestRequest marks their end.
+    client.send("1", {112: "LISTED"})
+    listed = []
+    while (message := client.receive()).get(112) != "LISTED":
+        listed.append(message)
     calls = [one for one in listed if one.get(201) == "1" or one.get(461, "").startswith("OC")]
     at_strike = [one for one in calls if float(one[202]) == STRIKE]
     if not at_strike:

@@ -8,23 +8,17 @@ from oxsim.client.errors import ClientError
 from oxsim.client.fix import FixClient, new_id
 from oxsim.client.message import Message
 
-_NO_MATCH = "6"  # SecurityResponseType (323)
+_REJECTED = "5"  # SecurityResponseType (323)
 
 
 def listed_series(client: FixClient, symbol: str) -> list[Series]:
     """A class's series, the nearest expiration first; none if there is no such class."""
     request = new_id()
-    client.send("c", {320: request, 321: 3, 55: symbol, 167: "OPT"})
-    found: list[Series] = []
-    while True:
-        answer = client.wait_for(lambda message: message.get(320) == request or message.type in ("3", "j"))
-        if answer.get(323) == _NO_MATCH:
-            return []
-        if answer.get(393, "0") == "0":
+    answers = client.request("c", {320: request, 321: 3, 55: symbol, 167: "OPT"})
+    for answer in answers:
+        if answer.type in ("3", "j") or answer.get(323) == _REJECTED:
             raise ClientError(f"the venue did not list the series of {symbol}: {answer.text}")
-        found.append(_series(answer))
-        if len(found) == int(answer[393]):
-            return sorted(found)
+    return sorted(_series(answer) for answer in answers if answer.get(320) == request and 202 in answer)
 
 
 def _series(definition: Message) -> Series:

@@ -80,7 +80,7 @@ def test_the_http_client_stages_a_routed_fill_and_a_bust(shared):
     shared.settle()
     assert (fills(routed), http.routes()[-1]["market"], fills(resting)) == (["2@1.05"], "XCBO", [])
     assert C50 in http.series("XYZ") and http.order(routed.order_id)["events"]
-    with pytest.raises(HttpError, match="404 [^{]*NOPE"):
+    with pytest.raises(HttpError, match=r"404 [^{]*NOPE"):
         http.book("NOPE")
 
 
