@@ -14,7 +14,7 @@ from gateways.fix.dictionary import HEADER, stock
 from gateways.fix.settings import FixSettings, SessionSettings
 from gateways.fix.trading.desk import Desk
 from tests.gateways.fix.trading import oracle
-from tests.venues import C50, make_venue
+from tests.venues import AWAY, C50, make_venue
 
 CALL = "55=XYZ|167=OPT|200=202712|205=17|201=1|202=50"
 
@@ -106,7 +106,7 @@ class Market:
     def __init__(self):
         with_fees = {"symbol": "ABC", "expirations": ["2027-12-17"], "strikes": [50]}
         with_fees |= {"take_fee": "0.45", "post_credit": "0.25"}
-        self.venue = make_venue({"market_makers": ["MM1"], "risk_limit": 5}, classes=[with_fees])
+        self.venue = make_venue({"market_makers": ["MM1"], "risk_limit": 5}, classes=[with_fees], away=AWAY)
         self._clients = {}
         self.desk = Desk(self.venue, self, FixSettings())
 

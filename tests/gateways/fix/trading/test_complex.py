@@ -67,7 +67,7 @@ def test_a_bad_leg_is_refused_by_its_number(market, second, named):
     (report,) = market.client("A").spread(1, "1.50", leg(50, 1), second)
 
     assert report.has("150=8")
-    assert named in report[58].lower() or named in report[58]
+    assert named in report[58]
 
 
 @pytest.mark.parametrize(("tags", "named"), [("40=1", "OrdType (40) is 1; use one of 2"), ("18=G", "ExecInst (18)")])

@@ -5,25 +5,21 @@ The rig puts each message to the engine as it is sent, so these tests have only 
 
 import pytest
 
-from exchange import events
-from exchange.orders import Amendment, Status
+from exchange.commands import TwoSided
 from exchange.reasons import Reason
+from exchange.times import SECOND
 from gateways.fix.dialect import OUTBOUND
 from gateways.fix.dictionary import VERSIONS
 from gateways.fix.trading.refusals import reject_code
-from gateways.fix.trading.reports import execution_report
+from router.commands import Script, ScriptReply, SetAwayQuote
 from tests.gateways.fix.trading import oracle
 from tests.gateways.fix.trading.rig import CALL, leg
+from tests.venues import C50
 
 pytestmark = pytest.mark.skipif(not oracle.AVAILABLE, reason="needs the quickfix package")
 
 # Tags and values that some version lacks.
 RICH = "1=ACCT|204=8|528=W|77=R|18=5 a|7928=N|50=DESK|115=HUB"
-
-
-def step(kind, order, status, reason, *rest, filled=0):
-    head = order.id, f"{order.id}.9", order.terms, status, filled, filled * 21000, order.terms.qty - filled
-    return kind(*head, reason, "", None, None, *rest)
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -60,24 +56,28 @@ def test_every_type_of_message_is_valid(market, version, extended):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_pending_busted_and_corrected_reports_are_valid(market, version):
+def test_busts_and_corrections_are_valid_and_name_the_fill(market, version):
     client = market.client("A", version)
-    order = market.venue.order(client.buy(5, "2.10", "11=A1", RICH)[0][37])
-    steps = [
-        step(events.Pending, order, Status.PENDING_CANCEL, Reason.SIZE_AWAY, Amendment("C1")),
-        step(events.Pending, order, Status.PENDING_REPLACE, Reason.SIZE_AWAY, Amendment("R1", "A1", order.terms)),
-        step(events.Adjusted, order, Status.NEW, Reason.BUSTED, "X.2", 2, 21000, "XCBO", 1),
-        step(events.Adjusted, order, Status.PARTIALLY_FILLED, Reason.CORRECTED, "X.2", 1, 21000, "ARCO", 1, filled=1),
-    ]
 
-    for event in steps:
-        client.send("8", *execution_report(client, event, market.venue.now(), False))
+    _, busted, bust = client.buy(2, "2.10", RICH, on="55=ZBUST")
+    _, corrected, correction = client.buy(2, "2.10", RICH, on="55=ZCORR")
 
-    pending_cancel, pending_replace, bust, correction = client.unread()
-    assert pending_cancel.has("150=6|39=6|11=C1|41=A1")
-    assert pending_replace.has("150=E|39=E|11=R1|41=A1")
-    assert bust.has(("20=1" if version == "FIX.4.2" else "150=H") + "|19=X.2|32=2|30=XCBO|14=0")
-    assert correction.has(("20=2" if version == "FIX.4.2" else "150=G") + "|19=X.2|32=1|14=1")
+    assert bust.has(("20=1" if version == "FIX.4.2" else "150=H") + f"|19={busted[17]}|32=2|31=2.10|14=0")
+    assert correction.has(("20=2" if version == "FIX.4.2" else "150=G") + f"|19={corrected[17]}|31=2.09|14=2")
+
+
+@pytest.mark.parametrize(("msg_type", "tags", "pending", "done"), [("F", "", "6", "4"), ("G", "40=2|38=4", "E", "5")])
+@pytest.mark.parametrize("version", VERSIONS)
+def test_an_amendment_is_validly_pending_while_size_is_away(market, version, msg_type, tags, pending, done):
+    client = market.client("A", version)
+    market.venue.submit(SetAwayQuote("XCBO", C50, TwoSided(20000, 10, 21000, 10)))
+    market.venue.submit(ScriptReply("XCBO", Script(silent=True)))
+    client.buy(5, "2.10", "11=A1")
+
+    assert client.ask(msg_type, "11=A2|41=A1", tags)[0].has(f"150={pending}|39={pending}|11=A2|41=A1")
+    assert client.cancel("A1")[0].has(f"35=9|39={pending}|102=3")
+    market.venue.advance(4 * SECOND)
+    assert client.unread()[0].has(f"150={done}|11=A2|41=A1")
 
 
 @pytest.mark.parametrize("version", VERSIONS)
