@@ -11,6 +11,7 @@ from gateways.fix.roster import Roster
 
 _TICK_SECONDS = 0.05
 _STOP_SECONDS = 1.0
+_ROUNDS_TO_ACCEPT = 6  # of the loop, for a connection that the kernel has completed to reach us
 _CLIENT_BUFFER_BYTES = 4 * 1024 * 1024  # Linux's largest send buffer, unless tuned
 
 
@@ -57,7 +58,7 @@ class Listener:
 
     async def drain(self) -> None:
         """Wait until each connection is idle, or has handled as much as both kernels could have held for it."""
-        for _ in range(3):  # a connection that the kernel has accepted takes this long to reach us
+        for _ in range(_ROUNDS_TO_ACCEPT):
             await asyncio.sleep(0)
         marks = {
             connection: connection.bytes_read
