@@ -94,6 +94,7 @@ class CancelQuotes(ClassCommand, frozen=True):
 
 class ListClass(ClassCommand, frozen=True):
     listing: Listing
+    day: date
 
 
 class ListSeries(ClassCommand, frozen=True):
@@ -121,6 +122,7 @@ class Halt(ClassCommand, frozen=True):
 
 
 class EndDay(ClassCommand, frozen=True):
+    day: date
     next_day: date  # what expires before this day ends now
 
 
@@ -147,6 +149,17 @@ class DayRange(Struct, frozen=True, gc=False, array_like=True):
     last: int = 0
 
 
+class PastPrint(Struct, frozen=True, gc=False, array_like=True):
+    """One of today's prints that an adjustment takes back."""
+
+    instrument: str
+    qty: int
+    price: int
+    first: bool
+    latest: bool
+    prices: DayRange  # the day's, once it is adjusted
+
+
 class Adjust(ClassCommand, frozen=True):
     """Correct a trade to this quantity and price; a quantity of zero busts it."""
 
@@ -154,7 +167,7 @@ class Adjust(ClassCommand, frozen=True):
     qty: int
     price: int
     trade: int  # its number in the class; 0 if it never printed here
-    ranges: tuple[tuple[str, DayRange], ...] = ()  # the day's prices once it is adjusted
+    prints: tuple[PastPrint, ...] = ()
 
 
 class CrossKind(StrEnum):
@@ -220,13 +233,20 @@ class AwayTrade(ClassCommand, frozen=True):
     instrument: str
     qty: int
     price: int
-    ours: bool = False  # it filled an order that we sent, so it trades through nobody here
+    exempt: bool = False  # a complex trade, or the fill of an order that we sent: it trades through nobody here
 
 
 class AwayFill(Struct, frozen=True, gc=False, array_like=True):
     qty: int
     price: int
     facilitated: bool = False
+
+
+class Via(StrEnum):
+    PA = "pa"
+    PRINCIPAL = "principal"
+    SATISFACTION = "satisfaction"
+    BROKER = "broker"
 
 
 class RouteReply(ClassCommand, frozen=True):
@@ -236,15 +256,8 @@ class RouteReply(ClassCommand, frozen=True):
     market: str
     qty: int
     fills: tuple[AwayFill, ...]
+    via: Via
     timed_out: bool = False
-    satisfaction: bool = False
-
-
-class Via(StrEnum):
-    PA = "pa"
-    PRINCIPAL = "principal"
-    SATISFACTION = "satisfaction"
-    BROKER = "broker"
 
 
 class Route(Command, frozen=True):

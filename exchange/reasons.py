@@ -72,6 +72,7 @@ class Reason(StrEnum):
 
     # Resting
     DISPLAYED = "displayed", "6.76", "Ranked in the Display Order Process"
+    RESTS_IN_RESERVE = "rests-in-reserve", "6.76", "Reserve size ranked in the Working Order Process"
     REFRESHED = "refreshed", "6.76", "Display refreshed from reserve, with a new time"
     RESTS_BLIND = "rests-blind", "6.62", "Hidden while it would lock or cross the away best"
     RESTS_ALL_OR_NONE = "rests-all-or-none", "6.62", "Undisplayed until it can fill whole"

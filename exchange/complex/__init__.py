@@ -1,0 +1,1 @@
+"""Rule 6.91: the Complex Order Matching Engine."""

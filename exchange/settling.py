@@ -1,0 +1,123 @@
+"""After every change, resting interest that has become executable trades; then the quotes go out.
+
+Each order that this sets off is an incoming order in its own right, so reserves refresh and risk
+limits trip between one and the next.
+"""
+
+from collections.abc import Iterator
+
+from exchange import matching, oddlots, resting, risk, stops
+from exchange.book import NO_QUOTE, Book
+from exchange.commands import TwoSided
+from exchange.complex import engine
+from exchange.events import Condition, Phase, Quoted
+from exchange.instruments import OUR_MARKET
+from exchange.market import Market
+from exchange.orders import BUY, SELL, Order, Queue
+from exchange.working import work
+
+CONDITIONS = {
+    Phase.OPEN: Condition.FIRM,
+    Phase.PRE_OPEN: Condition.ROTATION,
+    Phase.HALTED: Condition.HALTED,
+    Phase.CLOSED: Condition.NOT_FIRM,
+}
+
+
+def settle(market: Market) -> None:
+    changed: dict[Book, None] = {}
+    moved = market.moved
+    while True:
+        finish_incoming(market)
+        if moved:
+            book, _ = moved.popitem()
+            changed[book] = None
+            if market.is_open and (book.hidden or book.beside or book.strategies):
+                _wake(market, book)
+            else:
+                book.prints.clear()
+        elif market.elected:
+            work(market, market.elected.popleft())
+        else:
+            break
+    for book in changed:
+        if quoted := requote(market, book):
+            market.events.append(quoted)
+            if quoted.quote != NO_QUOTE and not book.record.quoted_today:
+                book.record.quoted_today = True
+                market.save_book(book)
+
+
+def finish_incoming(market: Market) -> None:
+    if market.tripping:
+        risk.trip(market)
+    if market.spent_displays:
+        resting.refresh_reserves(market)
+
+
+def requote(market: Market, book: Book) -> Quoted | None:
+    """Bring a book's published quote up to date, and return it if it changed."""
+    condition = CONDITIONS[market.record.phase]
+    # A book that is waiting for an auction may be crossed, so it shows no prices.
+    shows = condition is Condition.FIRM or condition is Condition.NOT_FIRM
+    quote = TwoSided(*book.top(BUY), *book.top(SELL)) if shows else NO_QUOTE
+    book.nbbo = book.national_best(BUY, quote.bid), book.national_best(SELL, quote.ask)
+    if condition is book.condition and quote == book.published:
+        return None
+    book.published, book.condition = quote, condition
+    return Quoted(book.instrument, OUR_MARKET, quote, condition)
+
+
+def _wake(market: Market, book: Book) -> None:
+    """Let one order act. If it trades, the book has moved again and comes back for the next."""
+    if book.hidden and (_follow_away_best(market, book) or _fill_all_or_none(market, book)):
+        market.moved[book] = None
+        return
+    if book.beside:
+        stops.elect(market, book)
+        oddlots.trade_marketable(market, book)
+    book.prints.clear()
+    if book.strategies:
+        engine.wake(market, book)
+
+
+def _follow_away_best(market: Market, book: Book) -> bool:
+    """Work again the hidden orders whose price the away best has changed, keeping their rank while hidden."""
+    if not book.away_moved:
+        return False
+    book.away_moved = False
+    shifted: list[tuple[int, Order, bool]] = []
+    for place, order in book.hidden.items():
+        terms = order.terms
+        shows = place.queue is Queue.BLIND and not book.locks_away(terms.side, terms.price)
+        if shows or place.price != matching.working_price(book, terms, terms.price or 0):
+            shifted.append((place.rank, order, shows))
+    shifted.sort(key=lambda entry: entry[0])
+    # All leave the book first, so that none is met at a price that it no longer works at.
+    for _, order, _ in shifted:
+        market.lift(order)
+    for rank, order, shows in shifted:
+        work(market, order, 0 if shows else rank)
+        finish_incoming(market)
+    return bool(shifted)
+
+
+def _fill_all_or_none(market: Market, book: Book) -> bool:
+    """An All-or-None Order takes liquidity once enough has gathered opposite it. On each side price goes first."""
+    ready = []
+    for side in (BUY, SELL):
+        if contra := book.sides[-side].best:
+            ready.append(next(_ready_all_or_none(market, book, side, contra.price), None))
+    if first := min(filter(None, ready), key=lambda entry: entry[0], default=None):
+        market.lift(first[1])
+        work(market, first[1], first[0])
+    return first is not None
+
+
+def _ready_all_or_none(market: Market, book: Book, side: int, reach: int) -> Iterator[tuple[int, Order]]:
+    for level in book.sides[side]:
+        if level.price * side < reach * side:
+            return
+        for place, order in level.working.get(Queue.ALL_OR_NONE, {}).items():
+            if matching.fillable(market, book, order.terms, place.qty) == place.qty:
+                yield place.rank, order

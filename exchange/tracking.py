@@ -1,0 +1,26 @@
+"""Rule 6.62: Tracking Orders, which step in at the NBBO for an order that is about to route."""
+
+from exchange import ledger, selftrade, trades
+from exchange.book import Book
+from exchange.market import Market
+from exchange.orders import Order, Queue
+from exchange.reasons import Reason
+
+
+def intercept(market: Market, book: Book, incoming: Order, price: int) -> bool:
+    """Let the first Tracking Order that is large enough meet the incoming one. True if one did."""
+    side = incoming.terms.side
+    for place, tracking in book.waiting(Queue.TRACKING, -side):
+        if place.price * side > price * side:
+            break
+        if place.qty < incoming.free:
+            continue
+        if selftrade.conflict(incoming.terms, tracking.terms):
+            selftrade.prevent(market, incoming, tracking)
+            return True
+        market.lift(tracking)
+        trades.execute(market, book, incoming, tracking, incoming.free, price, Reason.TRACKED)
+        if tracking.leaves:
+            ledger.cancel(market, tracking, Reason.TRACKING_REST)
+        return True
+    return False
