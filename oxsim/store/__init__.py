@@ -1,0 +1,1 @@
+"""The data folder: one SQLite file, written once a turn before anything is sent."""

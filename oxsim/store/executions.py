@@ -1,0 +1,83 @@
+"""Finding a past trade from one of its ExecIDs, as it stands after any corrections."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from exchange.commands import Adjust, CommandError, DayRange, Execution, NotFoundError, PastPrint
+from exchange.events import Adjusted, Filled, LegFilled, TradeKind
+from exchange.instruments import OUR_MARKET
+from exchange.reasons import Reason
+from oxsim.engine import class_of_order
+from oxsim.store.journal import Journal
+
+if TYPE_CHECKING:
+    from oxsim.store.history import History
+
+Fill = Filled | LegFilled
+
+
+def adjustment(
+    history: "History", journal: Journal, exec_id: str, today: date, qty: int | None, price: int | None
+) -> Adjust:
+    fills = _trade_of(history, exec_id)
+    executions = tuple(_as_it_stands(history, journal, fill) for fill in fills)
+    qty = executions[0].qty if qty is None else qty
+    price = executions[0].price if price is None else price
+    if qty and (qty, price) == (executions[0].qty, executions[0].price):
+        raise CommandError("the correction changes neither the quantity nor the price")
+    trade = fills[0].trade
+    names = dict.fromkeys(
+        fill.terms.legs[fill.leg].instrument if isinstance(fill, LegFilled) else fill.terms.instrument for fill in fills
+    )
+    prints = tuple(past for name in names for past in _prints(history, name, today, trade, price if qty else None))
+    return Adjust(class_of_order(fills[0].order_id), executions, qty, price, trade, prints)
+
+
+def _trade_of(history: "History", exec_id: str) -> list[Fill]:
+    """Every fill of the trade: both sides, and all legs of a complex one."""
+    order_id = exec_id.rpartition(".")[0]
+    steps = [step for steps, _ in history.turns_of(order_id) for step in steps]
+    wanted = exec_id
+    for step in reversed(steps):
+        for event in reversed(step.events):
+            if isinstance(event, Adjusted) and event.exec_id == wanted:
+                wanted = event.adjusts
+            elif isinstance(event, Fill) and event.exec_id == wanted:
+                if not event.trade:
+                    return [event]
+                fills = (other for other in step.events if isinstance(other, Fill) and other.trade == event.trade)
+                return [fill for fill in fills if class_of_order(fill.order_id) == class_of_order(order_id)]
+    raise NotFoundError(f"no fill has the ExecID {exec_id}")
+
+
+def _as_it_stands(history: "History", journal: Journal, fill: Fill) -> Execution:
+    order = journal.order(fill.order_id)
+    if order is None:
+        raise NotFoundError(f"order {fill.order_id}, a side of this trade, is no longer kept")
+    latest: Fill | Adjusted = fill
+    for _, event in history.story(order.id).steps:
+        if isinstance(event, Adjusted) and event.adjusts == latest.exec_id:
+            if event.reason is Reason.BUSTED:
+                raise CommandError(f"the trade has already been busted, by {event.exec_id}")
+            latest = event
+    market, leg = (OUR_MARKET, fill.leg) if isinstance(fill, LegFilled) else (fill.market, None)
+    return Execution(order, latest.exec_id, latest.qty, latest.price, market, latest.fee, leg)
+
+
+def _prints(history: "History", instrument: str, today: date, trade: int, corrected: int | None) -> list[PastPrint]:
+    """The trade's prints in one instrument, if it printed today."""
+    rows = history.rows(
+        "SELECT trade, qty, price, kind FROM prints"
+        " WHERE instrument = ? AND day = ? AND market = ? AND NOT busted ORDER BY trade, rowid",
+        *(instrument, today.isoformat(), OUR_MARKET),
+    )
+    remaining = (
+        corrected if number == trade else price for number, _, price, kind in rows if kind != TradeKind.ODD_LOT
+    )
+    prices = [price for price in remaining if price is not None]
+    day = DayRange(prices[0], max(prices), min(prices), prices[-1]) if prices else DayRange()
+    return [
+        PastPrint(instrument, qty, price, first=index == 0, latest=index == len(rows) - 1, prices=day)
+        for index, (number, qty, price, _) in enumerate(rows)
+        if number == trade
+    ]

@@ -1,0 +1,76 @@
+"""What one commit holds, and its encoding (MessagePack)."""
+
+from datetime import date
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Any
+
+from msgspec import Struct, msgpack
+
+import router.commands
+import router.events  # noqa: F401  The unions below take in the router's types too.
+from exchange.commands import Command
+from exchange.events import Event
+from exchange.orders import Order
+from gateways.ports import Wire
+
+
+def _any_of(base: type) -> Any:
+    children: list[type] = base.__subclasses__()
+    return reduce(or_, map(_any_of, children)) if children else base
+
+
+if TYPE_CHECKING:
+    AnyCommand = Command
+    AnyEvent = Event
+else:
+    AnyCommand, AnyEvent = _any_of(Command), _any_of(Event)
+
+
+class Step(Struct, frozen=True, gc=False, array_like=True):
+    """One input, and all that came of it."""
+
+    time: int
+    command: AnyCommand
+    events: list[AnyEvent]
+    skip: str = ""  # an actor that a bug kept out of it
+
+
+class StoredOrder(Struct, frozen=True, gc=False, array_like=True):
+    id: str
+    open: bool
+    firm: str
+    record: bytes | None  # None for an order that is not worth keeping
+
+
+class Claim(Struct, frozen=True, gc=False, array_like=True):
+    client_id: str
+    session: str
+    order_id: str
+
+
+class Outcome(Struct, frozen=True, gc=False, array_like=True):
+    """The state that a turn changed, as the turn left it."""
+
+    orders: list[StoredOrder]
+    records: list[tuple[str, str, bytes | None]]  # table, key and record; None removes it
+    claims: list[Claim]
+
+
+class Turn(Struct, frozen=True, gc=False):
+    id: int
+    day: date
+    steps: list[Step]
+    outcome: Outcome
+    wires: list[Wire]
+
+
+encode = msgpack.Encoder().encode
+decode_steps = msgpack.Decoder(list[Step]).decode
+decode_outcome = msgpack.Decoder(Outcome).decode
+decode_wires = msgpack.Decoder(list[Wire]).decode
+decode_order = msgpack.Decoder(Order).decode
+
+
+def decode_turn(row: tuple[int, str, bytes, bytes, bytes]) -> Turn:
+    return Turn(row[0], date.fromisoformat(row[1]), decode_steps(row[2]), decode_outcome(row[3]), decode_wires(row[4]))
