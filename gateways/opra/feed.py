@@ -129,6 +129,11 @@ class Feed:
         for stream in streams:
             stream.armed.append(Armed(fault.stream, fault.kind, fault.count))
 
+    def clear_faults(self) -> None:
+        for line in self._lines:
+            for stream in line.streams.values():
+                stream.armed.clear()
+
     def status(self) -> FeedStatus:
         lines = [
             LineStatus(
