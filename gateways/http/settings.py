@@ -19,7 +19,7 @@ class HttpSettings(BaseModel):
         description="The bearer token. Off loopback and unset, one is generated, stored and printed at start",
     )
     allowed_hosts: tuple[str, ...] = Field(
-        default=(), max_length=100, description="Further names, without a port, that the Host header may hold"
+        default=(), max_length=100, description="On loopback, further names that the Host header may hold"
     )
     max_body_bytes: int = Field(
         default=1024 * 1024, ge=1024, le=2**28, description="The largest request body. Past it: status 413"

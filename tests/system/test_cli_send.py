@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -37,7 +39,7 @@ def test_a_newcomers_first_order_fills_on_the_demo(oxsim, demo):
 def test_a_strike_alone_trades_the_nearest_expiration(sandbox, send, version):
     resting = sandbox.logon("A").sell(5, C50, "2.10")
 
-    sent = send(f"BUY 5 xyz --call 50 --fix {version} --comp-id V{version}")
+    sent = send(f"BUY 5 xyz --call 50 --fix {version}")
 
     sandbox.settle()
     assert (sent.code, sent.err, resting.filled) == (0, "", 5)
@@ -102,3 +104,18 @@ def test_without_a_venue_it_suggests_starting_one(oxsim):
 
     ports.close()
     assert sent.code == 2 and "is `oxsim serve` running?" in sent.err
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_over_tls_the_venues_certificate_is_checked(oxsim, oxsim_start, tmp_path):
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -addext subjectAltName=IP:127.0.0.1"
+    for name in ("venue", "other"):
+        files = f"-subj /CN={name} -keyout {name}.key -out {name}.pem"
+        subprocess.run(["openssl", *request.split(), *files.split()], cwd=tmp_path, check=True, capture_output=True)
+    venue = oxsim_start({"fix": {"tls": {"certificate": tmp_path / "venue.pem", "key": tmp_path / "venue.key"}}})
+    order = ("send", "buy", 100, "ZFILL", "--price", 5, "--connect", venue.fix_address, "--tls-ca")
+
+    trusted, untrusted = oxsim(*order, tmp_path / "venue.pem"), oxsim(*order, tmp_path / "other.pem")
+
+    assert trusted.code == 0 and "100 done" in trusted.out
+    assert untrusted.code == 2 and "certificate verify failed" in untrusted.err
