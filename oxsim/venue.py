@@ -8,7 +8,7 @@ from typing import Protocol
 from msgspec.structs import replace
 
 from exchange.calendar import OPENING_BELL
-from exchange.commands import Amend, Command, CommandError, Wake
+from exchange.commands import EVERY_CLASS, Amend, Command, CommandError, Open, Reset, Wake
 from exchange.events import Event, Phase, Quoted
 from exchange.instruments import Listing, class_of
 from exchange.market import Market
@@ -143,6 +143,17 @@ class Venue:
         if isinstance(self.clock, ManualClock):
             self.advance(max(0, new_york_time(self.day, OPENING_BELL) - self.clock.time))
         self.catch_up()
+
+    def reset(self) -> None:
+        """Empty the market, and lift any halts. The clock and the day stay where they are."""
+        self.submit(Reset(EVERY_CLASS))
+        for market in list(self.markets()):
+            if market.record.phase is Phase.HALTED:
+                self.submit(Open(market.symbol))
+        self.catch_up()
+        self.commit()
+        # ClOrdIDs are forgotten as the reset is indexed, and must be before the next order is read.
+        self.journal.index()
 
     def order(self, order_id: str) -> Order | None:
         return self.engine.order(order_id) or self.journal.order(order_id)

@@ -63,7 +63,7 @@ SideWord = Annotated[Side, PlainSerializer(lambda side: side.word), WithJsonSche
 
 
 class Body(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
+    model_config = ConfigDict(extra="forbid")
 
 
 class Result(BaseModel):

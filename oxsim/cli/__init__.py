@@ -17,6 +17,9 @@ COMMANDS = (
     "feed",
     "config",
     "dictionary",
+    "explain",
+    "replay",
+    "load",
 )
 
 

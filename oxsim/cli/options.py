@@ -30,3 +30,8 @@ def _begin_string(version: str) -> str:
 FixVersion = Annotated[
     str | None, typer.Option("--fix", parser=_begin_string, metavar="VERSION", help="4.2 (the default), 4.4 or 5.0SP2.")
 ]
+
+HttpUrl = Annotated[str, typer.Option("--url", envvar="OXSIM_URL", metavar="URL", help="The venue's HTTP API.")]
+HttpToken = Annotated[
+    str | None, typer.Option("--token", envvar="OXSIM_TOKEN", metavar="TOKEN", help="Its bearer token, if it has one.")
+]

@@ -6,7 +6,11 @@ only what is open and the turns since the last batch.
 """
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import msgspec
 
 from oxsim.errors import StartError
 
@@ -78,6 +82,15 @@ def open_database(folder: Path | None, sync: bool = False, create: bool = True) 
         connection.close()
         raise
     return connection
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[None]:
+    """Damage that only shows when a record is read is reported like damage found on opening."""
+    try:
+        yield
+    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+        raise corrupt(folder / FILE_NAME, error) from error
 
 
 def corrupt(path: object, cause: object) -> StartError:

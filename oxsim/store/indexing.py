@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Sequence
 from typing import Any
 
-from exchange.commands import Reset
+from exchange.commands import Reset, StartDay
 from exchange.events import Alerted, PrintCancelled, Printed
 from gateways.ports import Way
 from oxsim.store.turns import StoredOrder, Turn, encode
@@ -19,12 +19,8 @@ def index(database: sqlite3.Connection, turns: Sequence[Turn]) -> None:
     _orders(database, turns)
     _records(database, turns)
     _traffic(database, turns)
+    _claims(database, turns)
     _events(database, turns)
-    for turn in turns:
-        if claims := turn.outcome.claims:
-            day = turn.day.isoformat()
-            rows = [(claim.client_id, claim.session, claim.order_id, day, turn.id) for claim in claims]
-            database.executemany("INSERT OR REPLACE INTO claims VALUES (?, ?, ?, ?, ?)", rows)
     database.execute("UPDATE indexed SET turn = ?", (turns[-1].id,))
 
 
@@ -59,6 +55,15 @@ def _traffic(database: sqlite3.Connection, turns: Sequence[Turn]) -> None:
     database.executemany("INSERT INTO traffic VALUES (?, ?, ?, ?)", rows)
 
 
+def _claims(database: sqlite3.Connection, turns: Sequence[Turn]) -> None:
+    rows = [
+        (claim.client_id, claim.session, claim.order_id, claim.day.isoformat(), turn.id)
+        for turn in turns
+        for claim in turn.outcome.claims
+    ]
+    database.executemany("INSERT OR REPLACE INTO claims VALUES (?, ?, ?, ?, ?)", rows)
+
+
 def _events(database: sqlite3.Connection, turns: Sequence[Turn]) -> None:
     prints: list[tuple[Any, ...]] = []
 
@@ -83,8 +88,11 @@ def _events(database: sqlite3.Connection, turns: Sequence[Turn]) -> None:
                     database.execute("INSERT OR REPLACE INTO routes VALUES (?, ?, ?)", (e.number, turn.id, encode(e)))
                 else:
                     database.execute("INSERT INTO alerts VALUES (?, ?, ?)", (turn.id, step.time, encode(e)))
-            if type(step.command) is Reset:
+            if type(step.command) is StartDay:
+                day = step.command.day.isoformat()
+            elif type(step.command) is Reset:
                 prints.clear()
-                for table in ("prints", "routes", "alerts", "claims"):
+                for table in ("prints", "routes", "alerts"):
                     database.execute(f"DELETE FROM {table}")
+                database.execute("DELETE FROM claims WHERE turn <= ?", (turn.id,))
     add_prints()

@@ -36,7 +36,7 @@ class StoreError(Exception):
 class Journal:
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
-        self.day = date.min  # set by the venue
+        self.day = self._began_on = date.min  # the trading day, which the venue sets
         self.on_turn_start: Callable[[], None] = lambda: None
         self.on_failure: Callable[[StoreError], None] = lambda error: None
         self.failure: StoreError | None = None
@@ -58,7 +58,7 @@ class Journal:
 
     def begin(self) -> None:
         if not self.in_turn:
-            self.in_turn = True
+            self.in_turn, self._began_on = True, self.day
             self.on_turn_start()
 
     def keep(self, table: str, key: str, record: object | None) -> None:
@@ -97,7 +97,7 @@ class Journal:
         ]
 
     def claim(self, session: str, client_id: str, order_id: str) -> None:
-        self._claims.append(Claim(client_id, session, order_id))
+        self._claims.append(Claim(client_id, session, order_id, self.day))
         self._recent_claims[client_id, session] = order_id, self.day
         if not self.in_turn:
             self.begin()
@@ -132,8 +132,8 @@ class Journal:
         if steps or changes or claims or wires:
             stored = [StoredOrder(o.id, o.leaves > 0, o.terms.firm, _record_of(o)) for o in orders]
             records = [(*key, None if record is None else encode(record)) for key, record in changes.items()]
-            turn = Turn(self.last_turn + 1, self.day, steps, Outcome(stored, records, claims), wires)
-            row = turn.id, self.day.isoformat(), encode(steps), encode(turn.outcome), encode(wires)
+            turn = Turn(self.last_turn + 1, self._began_on, steps, Outcome(stored, records, claims), wires)
+            row = turn.id, turn.day.isoformat(), encode(steps), encode(turn.outcome), encode(wires)
             try:
                 self.database.execute("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
             except sqlite3.Error as error:
@@ -158,7 +158,7 @@ class Journal:
             indexing.index(self.database, self._unindexed)
         self._unindexed, self._weight = [], 0
         self._recent_orders.clear()
-        self._recent_claims = {(c.client_id, c.session): (c.order_id, self.day) for c in self._claims}
+        self._recent_claims = {(c.client_id, c.session): (c.order_id, c.day) for c in self._claims}
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -47,6 +47,7 @@ class Claim(Struct, frozen=True, gc=False, array_like=True):
     client_id: str
     session: str
     order_id: str
+    day: date
 
 
 class Outcome(Struct, frozen=True, gc=False, array_like=True):
@@ -59,7 +60,7 @@ class Outcome(Struct, frozen=True, gc=False, array_like=True):
 
 class Turn(Struct, frozen=True, gc=False):
     id: int
-    day: date
+    day: date  # the trading day as the turn began
     steps: list[Step]
     outcome: Outcome
     wires: list[Wire]

@@ -7,7 +7,6 @@ import msgspec
 from fastapi import APIRouter
 from pydantic import Field
 
-from exchange.commands import EVERY_CLASS, Reset
 from exchange.times import SECOND
 from gateways.http.context import Context, Here
 from gateways.http.values import Body, Done, Result, Time
@@ -104,7 +103,7 @@ async def start_day(here: Here) -> Now:
 @routes.post("/api/reset")
 async def reset(here: Here) -> Done:
     """End every order, forget quotes, trades, routes, alerts, faults and ClOrdIDs, and restart every FIX session."""
-    here.venue.submit(Reset(EVERY_CLASS))
+    here.venue.reset()
     here.acceptor.reset()
     here.feed.clear_faults()
     here.venue.commit()
