@@ -61,7 +61,7 @@ def _with_guarantee(level: Level, incoming: Terms, balance: int, lmm: Place) -> 
             others_ahead += size
     guaranteed = balance * LMM_PERCENT // 100
     # Where time priority gives the LMM at least as much, plain time priority is the whole answer.
-    if guaranteed > balance - others_ahead:
+    if guaranteed > max(0, balance - others_ahead):
         served[lmm] = min(guaranteed, lmm.qty)
         yield lmm, level.display[lmm], served[lmm], Reason.LMM_GUARANTEE
     for place, order in level.display.items():

@@ -114,7 +114,10 @@ def _new_terms(market: Market, order: Order, amendment: Amendment, procedure: Pr
         return Reason.SIDE_CHANGED, f"it is a {old.side.word}"
     if 0 < new.qty <= order.filled + order.busted:
         return Reason.BELOW_FILLED, f"{order.filled + order.busted} has filled, and {new.qty} would be the total"
-    return procedure.check(market, new, True)
+    if refusal := procedure.check(market, new, True):
+        return refusal
+    # An order that an away market has locked since it rested may still shrink.
+    return None if _keeps_rank(market, old, new) else entry.adds_liquidity(market, new)
 
 
 def _legs_by_series(terms: Terms) -> object:

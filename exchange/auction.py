@@ -10,8 +10,7 @@ from exchange.market import Market
 from exchange.matching import working_price
 from exchange.orders import BUY, SELL, Kind, Order, Place, Queue, Side
 from exchange.reasons import Reason
-from exchange.settling import finish_incoming
-from exchange.working import work
+from exchange.settling import Turn, finish_incoming, work_in_turn
 
 Entry = tuple[Place, Order]
 
@@ -37,7 +36,7 @@ def hold(market: Market, book: Book, kind: TradeKind) -> None:
 
 def sweep(market: Market, book: Book) -> None:
     """Work what the auction left marketable, in price-time priority. What rests again keeps its rank."""
-    resting.refresh_reserves(market)
+    finish_incoming(market)
     _price_hidden(market, book)
     leaving = {order.id: order for place, order in book.hidden.items() if place.queue is Queue.BLIND}
     for side in (BUY, SELL):
@@ -46,23 +45,10 @@ def sweep(market: Market, book: Book) -> None:
             if not book.locks_away(side, level.price):
                 break
             leaving.update((order.id, order) for _, order in level.entries() if not behaviour(order).whole)
-    queues = [
-        deque(sorted(((_rank(order), order) for order in leaving.values() if order.terms.side is side), key=_priority))
-        for side in (BUY, SELL)
-    ]
-    for order in leaving.values():
-        market.lift(order)
-    while waiting := [queue for queue in queues if queue]:
-        rank, order = min(waiting, key=lambda queue: queue[0][0]).popleft()
-        work(market, order, rank)
-        finish_incoming(market)
+    work_in_turn(market, [_turn(order) for order in leaving.values()])
     # The auction's bounds can leave the book crossed. The later order then takes the earlier, as it would have.
     while crossed := _crossed(book):
-        order = max(crossed, key=_rank)
-        rank = _rank(order)
-        market.lift(order)
-        work(market, order, rank)
-        finish_incoming(market)
+        work_in_turn(market, [_turn(max(crossed, key=_rank))])
 
 
 def _price_hidden(market: Market, book: Book) -> None:
@@ -84,9 +70,9 @@ def _rank(order: Order) -> int:
     return min(order.places, key=lambda place: (place.queue, place.rank)).rank
 
 
-def _priority(entry: tuple[int, Order]) -> tuple[bool, int, int]:
-    rank, order = entry
-    return order.terms.price is not None, -(order.terms.price or 0) * order.terms.side, rank
+def _turn(order: Order) -> Turn:
+    terms = order.terms
+    return Turn((terms.price is not None, -(terms.price or 0) * terms.side), _rank(order), order)
 
 
 def _crossed(book: Book) -> list[Order]:

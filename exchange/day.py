@@ -8,13 +8,15 @@ from exchange.commands import EVERY_CLASS, CommandError, DayRange, EndDay, Halt,
 from exchange.events import Condition, OpenInterest, Phase, PhaseChanged, Quoted, Summarized, TradeKind
 from exchange.instruments import OUR_MARKET, parse_series
 from exchange.market import Market
-from exchange.orders import BUY, SELL, Terms, TimeInForce
+from exchange.orders import Terms, TimeInForce
 from exchange.reasons import Reason
-from exchange.settling import CONDITIONS, requote
+from exchange.settling import CONDITIONS, closing_quote, requote
 
 
 def start(market: Market, command: StartDay) -> None:
     record, day = market.record, command.day
+    # The schedule may have changed since the close, which then expected an earlier day.
+    _expire_before(market, day)
     if (day.year, (day.month - 1) // 3) != (record.day.year, (record.day.month - 1) // 3):
         obligations.start_quarter(market)
     record.day, record.fault = day, ""
@@ -64,9 +66,7 @@ def end(market: Market, command: EndDay) -> None:
     if market.record.phase is Phase.CLOSED:
         return
     summaries = [_summary(market, book) for book in sorted_books(market) if book.is_option]
-    for order in list(market.orders.values()):
-        if reason := _ends_at_the_close(order.terms, command.next_day):
-            ledger.cancel(market, order, reason)
+    _expire_before(market, command.next_day)
     _enter(market, Phase.CLOSED)
     market.events.extend(filter(None, (requote(market, book) for book in sorted_books(market))))
     market.events.extend(filter(None, summaries))
@@ -117,6 +117,12 @@ def _start_book(market: Market, book: Book) -> None:
         market.events.append(OpenInterest(book.instrument, record.open_interest))
 
 
+def _expire_before(market: Market, next_day: date) -> None:
+    for order in list(market.orders.values()):
+        if reason := _ends_at_the_close(order.terms, next_day):
+            ledger.cancel(market, order, reason)
+
+
 def _ends_at_the_close(terms: Terms, next_day: date) -> Reason | None:
     lasts = terms.time_in_force
     if any(has_expired(name, next_day) for name in (terms.instrument, *(leg.instrument for leg in terms.legs))):
@@ -133,5 +139,7 @@ def _summary(market: Market, book: Book) -> Summarized | None:
     last = record.prices.last
     change = last - record.previous_close if last and record.previous_close else 0
     underlying = (stock.record.prices.last or stock.record.previous_close) if stock else 0
-    bid, ask = book.top(BUY)[0], book.top(SELL)[0]
-    return Summarized(book.instrument, record.volume, record.open_interest, record.prices, change, underlying, bid, ask)
+    quote = closing_quote(book)
+    return Summarized(
+        book.instrument, record.volume, record.open_interest, record.prices, change, underlying, quote.bid, quote.ask
+    )

@@ -36,6 +36,7 @@ def check(market: Market, terms: Terms, replacing: bool = False) -> Refusal | No
         or _display(market, terms, rules, replacing)
         or _lifetime(market, terms, rules)
         or _conduct(market, terms, rules)
+        or (None if replacing else adds_liquidity(market, terms))
     )
 
 
@@ -175,8 +176,8 @@ def _conduct(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
     if terms.g_exemption:
         return Reason.G_EXEMPTION, "take it to the floor as a cross"
     if terms.destination or rules.routes is Routing.NAMED_MARKET:
-        return _destination(market, terms, rules) or _adds_liquidity(market, terms, rules)
-    return _adds_liquidity(market, terms, rules)
+        return _destination(market, terms, rules)
+    return None
 
 
 def _destination(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
@@ -197,10 +198,12 @@ def _destination(market: Market, terms: Terms, rules: Behaviour) -> Refusal | No
     return None
 
 
-def _adds_liquidity(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
-    if rules.on_lock is not OnLock.REJECT or not market.is_open or terms.price is None:
+def adds_liquidity(market: Market, terms: Terms) -> Refusal | None:
+    if BEHAVIOURS[terms.kind].on_lock is not OnLock.REJECT or not market.is_open or terms.price is None:
         return None
-    book, side = market.book(terms.instrument), terms.side
+    book, side = market.books.get(terms.instrument), terms.side
+    if book is None:
+        return None
     best = book.national_best(-side)
     if best is not None and terms.price * side >= best * side:
         return Reason.WOULD_TAKE, f"it would lock or cross the NBBO at {format_price(best)}"

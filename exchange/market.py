@@ -100,6 +100,7 @@ class Market:
         if book is None:
             book = self.books[instrument] = Book(instrument, self.listing, BookRecord())
             self.save_book(book)
+            self.moved[book] = None  # so that it takes on the class's condition
         return book
 
     def strategy(self, terms: Terms) -> Strategy:
@@ -115,6 +116,7 @@ class Market:
 
     def drop_book(self, book: Book) -> None:
         del self.books[book.instrument]
+        self.moved.pop(book, None)
         self.changes[BOOKS, book.instrument] = None
 
     def maker(self, firm: str) -> MakerRecord:

@@ -7,7 +7,7 @@ Orders and the away markets. It never passes an away price that it has not route
 from exchange import ledger, resting, routing, selftrade, tracking, trades
 from exchange.allocation import allocate
 from exchange.book import Book
-from exchange.kinds import Behaviour, OnLock, Routing
+from exchange.kinds import BEHAVIOURS, Behaviour, OnLock, Routing
 from exchange.ladder import Level
 from exchange.market import Market
 from exchange.orders import Order, Place, Queue, Terms, TimeInForce
@@ -20,10 +20,13 @@ UNFILLED = {TimeInForce.IOC: Reason.IOC_REST, TimeInForce.FOK: Reason.FOK_UNFILL
 
 def match(market: Market, book: Book, order: Order, rules: Behaviour, rank: int = 0) -> None:
     terms = order.terms
-    if (rules.whole or terms.time_in_force is TimeInForce.FOK) and fillable(
-        market, book, terms, order.free
-    ) < order.free:
+    whole = rules.whole or terms.time_in_force is TimeInForce.FOK
+    if whole and fillable(market, book, terms, order.free) < order.free:
         _place_remainder(market, book, order, rules, rank)
+        return
+    # Entry refuses such an order, but not one that waited for an auction or has come back from an away market.
+    if rules.on_lock is OnLock.REJECT and fillable(market, book, terms, order.free):
+        ledger.cancel(market, order, Reason.WOULD_TAKE)
         return
     side = int(terms.side)
     limit = _NO_LIMIT if terms.price is None else terms.price * side
@@ -51,13 +54,16 @@ def match(market: Market, book: Book, order: Order, rules: Behaviour, rank: int 
 
 def fillable(market: Market, book: Book, terms: Terms, wanted: int) -> int:
     """How much of `wanted` would trade here now, without passing the away best."""
-    side, left = terms.side, wanted
+    side, left, takes_undisplayed = terms.side, wanted, BEHAVIOURS[terms.kind].takes_undisplayed
     limits = [price * side for price in (terms.price, book.away_best[-side]) if price is not None]
     reach, lmm = min(limits, default=_NO_LIMIT), _guaranteed_quote(market, book, -side)
     for level in book.sides[-side]:
         if not left or level.price * side > reach:
             break
-        for _, other, qty, reason in allocate(level, terms, left, lmm):
+        for place, other, qty, reason in allocate(level, terms, left, lmm):
+            # A reserve that self-trade prevention cancels with its display is never reached.
+            if place.queue is not Queue.DISPLAY and not takes_undisplayed and (qty or place.queue is not Queue.RESERVE):
+                return wanted - left
             if reason is Reason.SELF_TRADE and selftrade.stops_incoming(terms, other.terms):
                 return wanted - left
             left -= qty

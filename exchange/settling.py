@@ -5,6 +5,8 @@ limits trip between one and the next.
 """
 
 from collections.abc import Iterator
+from heapq import merge
+from typing import NamedTuple
 
 from exchange import matching, oddlots, resting, risk, stops
 from exchange.book import NO_QUOTE, Book
@@ -22,6 +24,15 @@ CONDITIONS = {
     Phase.HALTED: Condition.HALTED,
     Phase.CLOSED: Condition.NOT_FIRM,
 }
+
+
+class Turn(NamedTuple):
+    """A resting order that is to be worked again. The lowest claim on a side goes first."""
+
+    claim: tuple[int, int]
+    rank: int
+    order: Order
+    keeps_rank: bool = True
 
 
 def settle(market: Market) -> None:
@@ -55,12 +66,32 @@ def finish_incoming(market: Market) -> None:
         resting.refresh_reserves(market)
 
 
+def work_in_turn(market: Market, turns: list[Turn]) -> None:
+    """Each side goes by claim and time; between the sides the older goes first."""
+    # All leave the book first, so that none is met at a price that it no longer works at.
+    for turn in turns:
+        market.lift(turn.order)
+    turns = sorted(turns, key=lambda turn: (turn.claim, turn.rank))
+    sides = ([turn for turn in turns if turn.order.terms.side is side] for side in (BUY, SELL))
+    for turn in merge(*sides, key=lambda turn: turn.rank):
+        work(market, turn.order, turn.rank if turn.keeps_rank else 0)
+        finish_incoming(market)
+
+
+def closing_quote(book: Book) -> TwoSided:
+    """A class that closes without having opened or reopened may be left crossed, and then shows no prices."""
+    quote = TwoSided(*book.top(BUY), *book.top(SELL))
+    return NO_QUOTE if quote.bid >= quote.ask > 0 else quote
+
+
 def requote(market: Market, book: Book) -> Quoted | None:
     """Bring a book's published quote up to date, and return it if it changed."""
     condition = CONDITIONS[market.record.phase]
-    # A book that is waiting for an auction may be crossed, so it shows no prices.
-    shows = condition is Condition.FIRM or condition is Condition.NOT_FIRM
-    quote = TwoSided(*book.top(BUY), *book.top(SELL)) if shows else NO_QUOTE
+    if condition is Condition.FIRM:
+        quote = TwoSided(*book.top(BUY), *book.top(SELL))
+    else:
+        # A book that is waiting for an auction may be crossed, so it shows no prices.
+        quote = closing_quote(book) if condition is Condition.NOT_FIRM else NO_QUOTE
     book.nbbo = book.national_best(BUY, quote.bid), book.national_best(SELL, quote.ask)
     if condition is book.condition and quote == book.published:
         return None
@@ -86,20 +117,15 @@ def _follow_away_best(market: Market, book: Book) -> bool:
     if not book.away_moved:
         return False
     book.away_moved = False
-    shifted: list[tuple[int, Order, bool]] = []
+    turns = []
     for place, order in book.hidden.items():
         terms = order.terms
+        price = matching.working_price(book, terms, terms.price or 0)
         shows = place.queue is Queue.BLIND and not book.locks_away(terms.side, terms.price)
-        if shows or place.price != matching.working_price(book, terms, terms.price or 0):
-            shifted.append((place.rank, order, shows))
-    shifted.sort(key=lambda entry: entry[0])
-    # All leave the book first, so that none is met at a price that it no longer works at.
-    for _, order, _ in shifted:
-        market.lift(order)
-    for rank, order, shows in shifted:
-        work(market, order, 0 if shows else rank)
-        finish_incoming(market)
-    return bool(shifted)
+        if shows or place.price != price:
+            turns.append(Turn((-price * terms.side, place.queue), place.rank, order, keeps_rank=not shows))
+    work_in_turn(market, turns)
+    return bool(turns)
 
 
 def _fill_all_or_none(market: Market, book: Book) -> bool:

@@ -10,6 +10,9 @@ from exchange.reasons import Reason
 def intercept(market: Market, book: Book, incoming: Order, price: int) -> bool:
     """Let the first Tracking Order that is large enough meet the incoming one. True if one did."""
     side = incoming.terms.side
+    # In a crossed market one side of the NBBO is through the other, and a Tracking Order may not trade through.
+    if (best := book.national_best(side)) is not None and best * side > price * side:
+        return False
     for place, tracking in book.waiting(Queue.TRACKING, -side):
         if place.price * side > price * side:
             break
