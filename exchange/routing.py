@@ -1,7 +1,7 @@
 """Rules 6.76A and 6.92: where an order is routed and by which way. The router has no say in it."""
 
 from exchange import away, ledger
-from exchange.book import Book
+from exchange.book import Book, side_of
 from exchange.commands import Route, Via
 from exchange.kinds import Behaviour, Routing
 from exchange.market import Market
@@ -50,7 +50,8 @@ def send_principal(market: Market, book: Book, order: Order, limit: int) -> None
     """A maker's own order goes whole, at its own price, to the market that it names."""
     side, name, qty = order.terms.side, order.terms.destination, order.free
     send(market, book, order, name, Via.PRINCIPAL, qty, limit)
-    if any(name == quoting and price * side <= limit * side for quoting, price, _ in book.away_offers(-side)):
+    price, size = side_of(state.quote, -side) if (state := book.record.away.get(name)) else (0, 0)
+    if size and price * side <= limit * side:
         away.take(market, book, name, -side, qty)
 
 

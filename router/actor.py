@@ -5,12 +5,22 @@ from typing import Any
 
 from exchange import commands as c
 from exchange.day import has_expired
-from exchange.instruments import class_of
+from exchange.instruments import class_of, parse_series
 from exchange.prices import PENNY, format_price
 from exchange.records import AwayState
 from exchange.times import NEVER
 from router import broker, flights
-from router.commands import ROUTER, AddMarket, Liquidate, PrintAwayTrade, ScriptReply, SetAwayQuote, SetMarkets
+from router.commands import (
+    ROUTER,
+    AddMarket,
+    ClearReplies,
+    Cover,
+    Liquidate,
+    PrintAwayTrade,
+    ScriptReply,
+    SetAwayQuote,
+    SetMarkets,
+)
 from router.events import BrokerReported, RouteStatus
 from router.records import Account, SavedRouter
 from router.state import Router
@@ -33,9 +43,14 @@ def _add_market(router: Router, command: AddMarket) -> None:
     router.save_setup()
 
 
+def _check_trades(router: Router, mic: str, instrument: str) -> None:
+    if (symbol := router.market(mic).private_to) not in ("", class_of(instrument)):
+        raise c.CommandError(f"{mic} belongs to a certification, and trades only {symbol}")
+
+
 def _set_quote(router: Router, command: SetAwayQuote) -> None:
     quote, name = command.quote, command.instrument
-    router.market(command.market)
+    _check_trades(router, command.market, name)
     for word, price, size in (("bid", quote.bid, quote.bid_size), ("ask", quote.ask, quote.ask_size)):
         if size and (price <= 0 or price % PENNY):
             raise c.CommandError(f"the {word}, {format_price(price)}, must be whole pennies above zero")
@@ -61,9 +76,17 @@ def _script(router: Router, command: ScriptReply) -> None:
     router.save_setup()
 
 
-def _print(router: Router, command: PrintAwayTrade) -> None:
+def _clear_scripts(router: Router, command: ClearReplies) -> None:
     router.market(command.market)
+    router.setup.scripts.pop(command.market, None)
+    router.save_setup()
+
+
+def _print(router: Router, command: PrintAwayTrade) -> None:
     name = command.instrument
+    _check_trades(router, command.market, name)
+    if command.price % PENNY and parse_series(name):
+        raise c.CommandError(f"options trade in whole pennies, not at {format_price(command.price)}")
     router.outbox.append(c.AwayTrade(class_of(name), command.market, name, command.qty, command.price, command.complex))
 
 
@@ -126,6 +149,8 @@ def _drop_departed(router: Router) -> None:
     departed = [(name, mic) for name, quotes in router.quotes.items() for mic in quotes if mic not in setup.markets]
     for name, mic in departed:
         router.set_quote(name, mic, None)
+        # A class that was listed again has dropped this quote already, but not one kept only for its orders.
+        router.outbox.append(c.AwayNotFirm(class_of(name), mic, name))
 
 
 _HANDLERS: Mapping[type[c.Command], Callable[[Router, Any], None]] = {
@@ -139,7 +164,9 @@ _HANDLERS: Mapping[type[c.Command], Callable[[Router, Any], None]] = {
     AddMarket: _add_market,
     SetAwayQuote: _set_quote,
     ScriptReply: _script,
+    ClearReplies: _clear_scripts,
     PrintAwayTrade: _print,
+    Cover: lambda router, command: flights.cover(router, command.instrument),
     Liquidate: _liquidate,
 }
 

@@ -56,6 +56,9 @@ def by_script(script: Script, route: Route) -> tuple[Answer, list[str]]:
         if route.via is Via.SATISFACTION and price != route.price:
             cuts.append(f"{lot} was repriced, as a Satisfaction Order fills at its own {format_price(route.price)}")
             price = route.price
+        if price % PENNY and parse_series(route.instrument):
+            price = to_pennies(price, route.side)
+            cuts.append(f"{lot} was repriced to {format_price(price)}, as options trade in whole pennies")
         if limit is not None and to_pennies(price, route.side) * route.side > limit * route.side:
             cuts.append(f"{lot} was dropped, as it is through the order's limit of {format_price(limit)}")
             continue

@@ -24,6 +24,7 @@ class Script(Struct, frozen=True):
     fills: tuple[tuple[int, int | None], ...] = ()  # quantity and price; no price means the routed one
     silent: bool = False
     delay: int | None = None  # in place of the market's latency
+    instrument: str = ""  # if set, orders in other instruments leave it waiting
 
 
 class RouterCommand(Command, frozen=True):
@@ -52,12 +53,22 @@ class ScriptReply(RouterCommand, frozen=True):
     script: Script
 
 
+class ClearReplies(RouterCommand, frozen=True):
+    market: str
+
+
 class PrintAwayTrade(RouterCommand, frozen=True):
     market: str
     instrument: str
     qty: int
     price: int
     complex: bool = False
+
+
+class Cover(RouterCommand, frozen=True):
+    """The router's note to itself. It queues behind members' orders, so that the broker does not overtake them."""
+
+    instrument: str
 
 
 class Liquidate(RouterCommand, frozen=True):

@@ -11,6 +11,7 @@ from exchange.orders import BUY, SELL
 from exchange.records import AwayState
 from exchange.times import NEVER
 from router import answers, broker, facilitation
+from router.commands import AwayMarket, Cover, Script
 from router.events import ReplyCut, RouteChanged, RouteStatus
 from router.records import Flight
 from router.state import Router
@@ -19,23 +20,26 @@ BROKER_ACCOUNT = "BROKER"
 
 
 def send(router: Router, route: Route) -> None:
-    setup, market = router.setup, router.setup.markets[route.market]
+    setup = router.setup
+    # A class that has outlived its configuration may name a market that has gone. With no quote, that declines.
+    market = setup.markets.get(route.market) or AwayMarket(route.market)
     setup.routes += 1
     router.save_setup()
     state = router.quote(route.instrument, route.market)
     quote = state.quote if state and state.firm else NO_QUOTE
     latency, (_, committed) = market.latency, answers.available(route, quote)
-    if scripts := setup.scripts.get(route.market):
-        script = scripts.pop(0)
+    if script := _next_script(router, route):
         answer, cuts = answers.by_script(script, route)
         router.events.extend(ReplyCut(route.market, route.order_id, cut) for cut in cuts)
         latency = latency if script.delay is None else script.delay
     else:
         answer = answers.by_chance(market, route, quote, f"{setup.seed}/{setup.routes}")
-    at_its_quote = route.via is not Via.SATISFACTION and committed > 0
-    if at_its_quote:
-        router.set_quote(route.instrument, route.market, AwayState(reduced(quote, -route.side, route.qty)))
-    declined = at_its_quote and sum(qty for qty, _ in answer.fills) < committed
+    for_its_quote = route.via is not Via.SATISFACTION
+    # Firm or not: the class may have counted this size as taken before it heard that the market had faded.
+    if for_its_quote and state and answers.available(route, state.quote)[1]:
+        left = reduced(state.quote, -route.side, route.qty)
+        router.set_quote(route.instrument, route.market, AwayState(left, state.firm))
+    declined = for_its_quote and sum(qty for qty, _ in answer.fills) < committed
     answers_at = NEVER if answer.silent else router.now + latency
     flight = Flight(setup.routes, route, router.now, answer.fills, declined, answers_at)
     router.add_flight(flight)
@@ -51,7 +55,12 @@ def land_due(router: Router) -> None:
             _answer(router, flight)
         else:
             _time_out(router, flight)
-        cover(router, flight.route.instrument)
+        cover_soon(router, flight.route.instrument)
+
+
+def cover_soon(router: Router, instrument: str) -> None:
+    if instrument in router.account.lots:
+        router.outbox.append(Cover(instrument))
 
 
 def cover(router: Router, instrument: str) -> None:
@@ -78,6 +87,14 @@ def covering(router: Router, instrument: str) -> int:
 
 def tell(router: Router, flight: Flight, status: RouteStatus, fills: answers.Fills | None = None) -> None:
     router.events.append(RouteChanged(flight.number, flight.sent, flight.route, status, tuple(fills or ())))
+
+
+def _next_script(router: Router, route: Route) -> Script | None:
+    scripts = router.setup.scripts.get(route.market, [])
+    for index, script in enumerate(scripts):
+        if script.instrument in ("", route.instrument):
+            return scripts.pop(index)
+    return None
 
 
 def _answer(router: Router, flight: Flight) -> None:

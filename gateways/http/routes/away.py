@@ -1,7 +1,7 @@
 """Away markets, routes and the routing broker."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from fastapi import APIRouter
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,11 +9,15 @@ from pydantic import BeforeValidator, Field, model_validator
 from exchange import entry
 from exchange.commands import CommandError, TwoSided, Via
 from exchange.events import OrderEvent
+from exchange.instruments import parse_series
+from exchange.prices import format_price
+from exchange.reasons import Reason
 from exchange.staged import OUTCOMES
 from exchange.times import MILLISECOND
 from gateways.http.context import Context, Here, unpadded
 from gateways.http.routes.orders import OrderStory, story
 from gateways.http.values import (
+    MOST_PRICE,
     Body,
     BuyOrSell,
     Cursor,
@@ -31,7 +35,7 @@ from gateways.http.values import (
     Time,
 )
 from router import broker, linkage
-from router.commands import Liquidate, PrintAwayTrade, Script, ScriptReply, SetAwayQuote
+from router.commands import ClearReplies, Liquidate, PrintAwayTrade, Script, ScriptReply, SetAwayQuote
 from router.events import RouteStatus
 
 MOST_SCRIPTED_FILLS = 1000
@@ -53,6 +57,13 @@ class AwayQuote(Body):
                 raise ValueError(f"{side} needs {side}_size; a size of 0 withdraws the side")
         return body
 
+    @model_validator(mode="after")
+    def _sized_sides_have_prices(self) -> Self:
+        for side, price, size in (("bid", self.bid, self.bid_size), ("ask", self.ask, self.ask_size)):
+            if size and price is None:
+                raise ValueError(f"{side}_size needs {side}")
+        return self
+
 
 class ScriptedFill(Body):
     qty: Qty
@@ -63,6 +74,7 @@ class Reply(Body):
     fills: list[ScriptedFill] = Field(default=[], max_length=MOST_SCRIPTED_FILLS)
     silent: bool = False
     delay_ms: int | None = Field(default=None, ge=0, le=3_600_000, description="In place of the market's latency")
+    instrument: Instrument | None = Field(default=None, description="Answer only an order in this instrument")
 
 
 class AwayTrade(Body):
@@ -167,7 +179,19 @@ async def set_quote(here: Here, mic: str, instrument: Instrument, body: AwayQuot
 async def script_reply(here: Here, mic: str, body: Reply) -> Done:
     """Queue the market's answer to the next order that it gets. No fills at all declines the order."""
     delay = None if body.delay_ms is None else body.delay_ms * MILLISECOND
-    here.run(ScriptReply(mic, Script(tuple((fill.qty, fill.price) for fill in body.fills), body.silent, delay)))
+    name = "" if body.instrument is None else _traded_away(here, mic, body.instrument)
+    ceiling = max((listing.limits.price_ceiling for listing in here.venue.listings()), default=MOST_PRICE)
+    if (highest := max((fill.price or 0 for fill in body.fills), default=0)) >= ceiling:
+        raise CommandError(Reason.PRICE_LIMIT.explain(f"{format_price(highest)} is not below {format_price(ceiling)}"))
+    fills = tuple((fill.qty, fill.price) for fill in body.fills)
+    here.run(ScriptReply(mic, Script(fills, body.silent, delay, name)))
+    return Done()
+
+
+@routes.delete("/away/{mic}/replies")
+async def clear_replies(here: Here, mic: str) -> Done:
+    """Drop the market's answers that no order has used."""
+    here.run(ClearReplies(mic))
     return Done()
 
 
@@ -182,6 +206,8 @@ async def print_trade(here: Here, mic: str, body: AwayTrade) -> Done:
 async def send_linkage_order(here: Here, mic: str, body: LinkageOrder) -> OrderStory:
     """The market sends us an order. The result is that order's story."""
     name = _traded_away(here, mic, body.instrument)
+    if parse_series(name) is None:
+        raise CommandError(f"Linkage carries options only, and {name} is a stock")
     events = here.run(linkage.inbound(mic, Via(body.kind), name, body.side, body.qty, body.price))
     return story(here, next(event.order_id for event in events if isinstance(event, OrderEvent)))
 

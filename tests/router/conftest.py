@@ -1,0 +1,3 @@
+from tests.exchange.routing.rig import make_market, market, uncontained
+
+__all__ = ["make_market", "market", "uncontained"]
