@@ -1,18 +1,19 @@
 """Working complex orders: against each other, against the leg markets, and at rest. They never route."""
 
 from collections import Counter
-from heapq import merge
-from itertools import takewhile
+from collections.abc import Iterable
+from itertools import islice
 
 from exchange import ledger, resting, selftrade, surveillance, trades
 from exchange.allocation import allocate
 from exchange.book import Book
-from exchange.complex.planning import Legging, Match, plan
+from exchange.complex.planning import Legging, Match, Step, plan
 from exchange.complex.strategy import Strategy, identify, stance
+from exchange.complex.waking import chances
 from exchange.events import LegFilled, Liquidity, TradeKind
 from exchange.market import Market
 from exchange.matching import UNFILLED
-from exchange.orders import BUY, SELL, Order, Place, Queue, Side, TimeInForce
+from exchange.orders import Order, Queue, Side, TimeInForce
 from exchange.reasons import Reason
 
 LegFills = list[list[tuple[int, int]]]
@@ -33,59 +34,46 @@ def work(market: Market, order: Order) -> None:
 
 
 def wake(market: Market, book: Book) -> None:
-    """A leg has moved: let one order trade. Only the strategies that hold the leg are looked at.
-
-    Within a strategy's side, price and time decide who tries first. Between sides and strategies, time does.
-    """
-    lines = [_might_trade(strategy, side) for strategy in book.strategies.values() for side in (BUY, SELL)]
-    for _, order in merge(*filter(None, lines), key=lambda entry: entry[0].rank):
-        leaves = order.leaves
-        _take(market, order)
-        if order.leaves < leaves:
-            # Settling refreshes reserves and trips risk limits, and then comes back for the next.
-            market.moved[book] = None
-            return
-
-
-def _might_trade(strategy: Strategy, side: int) -> list[tuple[Place, Order]]:
-    """The orders on one side that a glance at the best prices cannot rule out."""
-    best, contra = strategy.sides[side].best, strategy.sides[-side].best
-    if best is None:
-        return []
-    if contra and best.price * side >= contra.price * side:
-        crossing = takewhile(lambda level: level.price * side >= contra.price * side, strategy.sides[side])
-        return [entry for level in crossing for entry in level.display.items()]
-    net = 0
-    for book, ratio in strategy.legs:
-        if (top := book.sides[-side if ratio > 0 else side].best) is None:
-            return []
-        net += top.price * ratio
-    return [next(iter(best.display.items()))] if net * side <= best.price * side else []
+    """A leg has moved: make one trade, if a strategy that holds the leg has one to make. The oldest goes first."""
+    found = [chance for strategy in book.strategies.values() for chance in chances(strategy)]
+    if not found:
+        return
+    # An older order that waits on another moved leg may want the same contracts.
+    rivals = {key: rival for leg in market.moved for key, rival in leg.strategies.items() if key not in book.strategies}
+    found += [chance for rival in rivals.values() for chance in chances(rival)]
+    _, order, step = min(found, key=lambda chance: chance.rank)
+    _carry_out(market, order, [step])
+    # Settling refreshes reserves and trips risk limits, and then comes back for the next.
+    market.moved[book] = None
 
 
 def _take(market: Market, order: Order) -> None:
-    """Trade an incoming order's size, or a resting one's straight from its place."""
     strategy, (side, limit) = market.strategy(order.terms), stance(order)
-    rank = order.places[0].rank if order.places else None
+    whole = order.terms.time_in_force is TimeInForce.FOK
     while order.leaves:
-        steps = plan(strategy, side, limit, order.leaves, rank)
-        if order.terms.time_in_force is TimeInForce.FOK and sum(step.units for step in steps) < order.leaves:
+        steps = list(islice(plan(strategy, side, limit, order.leaves), None if whole else 1))
+        if sum(step.units for step in steps) < (order.leaves if whole else 1):
             return
-        if (own := _own_order(strategy, order, side, steps)) is None:
-            break
+        _carry_out(market, order, steps)
+
+
+def _carry_out(market: Market, order: Order, steps: list[Step]) -> None:
+    """Trade all of the steps or, if they would meet the order's own firm, prevent that and trade none."""
+    strategy, side = market.strategy(order.terms), stance(order)[0]
+    if own := _own_order(strategy, order, side, steps):
         selftrade.prevent(market, order, own)
-    else:
         return
     for step in steps:
+        rank = order.places[0].rank if order.places else None
         if order.places:
             market.take(order, order.places[0], step.units)
         if isinstance(step, Match):
             _trade_with_order(market, strategy, order, step)
         else:
-            _trade_with_legs(market, strategy, order, side, step)
+            _trade_with_legs(market, strategy, order, side, step, rank)
 
 
-def _own_order(strategy: Strategy, order: Order, side: int, steps: list[Legging | Match]) -> Order | None:
+def _own_order(strategy: Strategy, order: Order, side: int, steps: Iterable[Step]) -> Order | None:
     """The first order in the plan that self-trade prevention forbids."""
     wanted: Counter[tuple[int, int]] = Counter()
     for step in steps:
@@ -116,7 +104,10 @@ def _trade_with_order(market: Market, strategy: Strategy, order: Order, step: Ma
         surveillance.review(market, order, other)
 
 
-def _trade_with_legs(market: Market, strategy: Strategy, order: Order, side: int, step: Legging) -> None:
+def _trade_with_legs(
+    market: Market, strategy: Strategy, order: Order, side: int, step: Legging, rank: int | None
+) -> None:
+    """`rank` is that of an order that was resting, and so on display before any leg order that ranks later."""
     trade = market.next_trade()
     _fill(market, strategy, order, step, step.fills, Reason.LEGGED, Liquidity.REMOVED, trade)
     for (book, ratio), fills in zip(strategy.legs, step.fills, strict=True):
@@ -130,14 +121,15 @@ def _trade_with_legs(market: Market, strategy: Strategy, order: Order, side: int
                 trades.publish(market, book, qty, price, TradeKind.COMPLEX_AGAINST_LEGS, trade, opens)
                 trades.count_for_maker(market, book, other, qty)
                 if order.terms.firm == other.terms.firm:
-                    surveillance.review(market, order, other)
+                    incoming, rested = (other, order) if rank is not None and rank < place.rank else (order, other)
+                    surveillance.review(market, incoming, rested)
 
 
 def _fill(
     market: Market,
     strategy: Strategy,
     order: Order,
-    step: Legging | Match,
+    step: Step,
     fills: LegFills,
     reason: Reason,
     liquidity: Liquidity,

@@ -3,15 +3,18 @@
 Planning first is what makes all legs trade together, and what lets Fill or Kill know its fate.
 """
 
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from exchange.book import Book
 from exchange.complex.pricer import Bounds, price_legs
 from exchange.complex.strategy import Strategy
 from exchange.ladder import Level
-from exchange.orders import Order, Place, Queue
+from exchange.orders import BUY, SELL, Order, Place, Queue
 from exchange.prices import PENNY
+
+_UNDISPLAYED = (Queue.RESERVE, Queue.BLIND)
 
 
 class Legging(NamedTuple):
@@ -28,30 +31,46 @@ class Match(NamedTuple):
     order: Order
 
 
+Step = Legging | Match
+
+
+class _Supply(NamedTuple):
+    """What is left at one price of a leg. The blind size trades last."""
+
+    price: int
+    size: int
+    blind: int
+
+
+def _supplies(levels: Iterable[Level]) -> Iterator[_Supply]:
+    for level in levels:
+        reserve, blind = (sum(place.qty for place in level.working.get(queue, ())) for queue in _UNDISPLAYED)
+        if size := level.shown + reserve + blind:
+            yield _Supply(level.price, size, blind)
+
+
 class _LegMarket:
     """One leg's opposite side, as the plan so far would leave it. All-or-None orders take no part."""
 
     def __init__(self, book: Book, ratio: int, side: int) -> None:
         self.book, self.ratio = book, ratio
         self.taken_side = -side if ratio > 0 else side
-        self._levels: Iterator[Level] = iter(book.sides[self.taken_side])
-        self._seen: list[tuple[Level, int]] = []
+        self._unseen = _supplies(book.sides[self.taken_side])
+        self._seen: deque[_Supply] = deque()
 
-    def _ladder(self) -> Iterator[tuple[Level, int]]:
+    def _ladder(self) -> Iterator[_Supply]:
         yield from self._seen
-        for level in self._levels:
-            hidden = (line for queue, line in level.working.items() if queue is not Queue.ALL_OR_NONE)
-            if size := level.shown + sum(place.qty for line in hidden for place in line):
-                self._seen.append((level, size))
-                yield level, size
+        for supply in self._unseen:
+            self._seen.append(supply)
+            yield supply
 
     def units_at_best(self) -> int:
-        return next((size // abs(self.ratio) for _, size in self._ladder()), 0)
+        return next((supply.size // abs(self.ratio) for supply in self._ladder()), 0)
 
     def fills(self, units: int) -> list[tuple[int, int]] | None:
         wanted, found = units * abs(self.ratio), []
-        for level, size in self._ladder():
-            found.append((level.price, min(size, wanted)))
+        for price, size, _ in self._ladder():
+            found.append((price, min(size, wanted)))
             wanted -= size
             if wanted <= 0:
                 return found
@@ -59,61 +78,67 @@ class _LegMarket:
 
     def use(self, fills: list[tuple[int, int]]) -> None:
         for _, qty in fills:
-            level, size = self._seen.pop(0)
+            price, size, blind = self._seen.popleft()
             if size > qty:
-                self._seen.insert(0, (level, size - qty))
+                self._seen.appendleft(_Supply(price, size - qty, blind))
 
     def bounds(self) -> Bounds:
+        """The OX BBO. A reserve counts when its display has just been taken, since it is about to show again."""
         book, taken = self.book, self.taken_side
-        best = {-taken: book.top(-taken)[0]}
-        best[taken] = next((book.shown_price(level.price, taken) for level, _ in self._ladder() if level.shown), 0)
-        return max(1, best[1] // PENNY), best[-1] // PENNY or None
+        showing = (book.shown_price(price, taken) for price, size, blind in self._ladder() if size > blind)
+        best = {taken: next(showing, 0), -taken: book.top(-taken)[0]}
+        return max(1, best[BUY] // PENNY), best[SELL] // PENNY or None
 
 
-def plan(strategy: Strategy, side: int, limit: int, units: int, rank: int | None) -> list[Legging | Match]:
-    """The best net price goes first, and the leg markets win ties. An order with a rank takes only earlier ones."""
-    legs = [_LegMarket(book, ratio, side) for book, ratio in strategy.legs]
-    steps: list[Legging | Match] = []
-    matched: set[Place] = set()
+class LegMarkets:
+    """The legs of a strategy, as an order on one side of it finds them."""
+
+    def __init__(self, strategy: Strategy, side: int) -> None:
+        self._legs = [_LegMarket(book, ratio, side) for book, ratio in strategy.legs]
+
+    def legging(self, most: int) -> Legging | None:
+        """The units to be had at the legs' best net price."""
+        # When a best price holds less than a unit, one unit is made up from the prices behind it.
+        units = max(1, min(most, *(leg.units_at_best() for leg in self._legs)))
+        fills, total = [], 0
+        for leg in self._legs:
+            if (found := leg.fills(units)) is None:
+                return None
+            fills.append(found)
+            total += sum(price * qty for price, qty in found) * (1 if leg.ratio > 0 else -1)
+        return Legging(units, total // units, fills)
+
+    def use(self, step: Legging) -> None:
+        for leg, fills in zip(self._legs, step.fills, strict=True):
+            leg.use(fills)
+
+    def prices(self, net: int) -> list[int] | None:
+        """Leg prices for a trade between two complex orders."""
+        pennies = price_legs([leg.ratio for leg in self._legs], [leg.bounds() for leg in self._legs], net // PENNY)
+        return pennies and [price * PENNY for price in pennies]
+
+
+def plan(strategy: Strategy, side: int, limit: int, units: int) -> Iterator[Step]:
+    """The best net price goes first, and the leg markets win ties. Not to be resumed after a change."""
+    legs = LegMarkets(strategy, side)
+    lines: dict[Level, Iterator[tuple[Place, Order]]] = {}  # the orders that the plan has left at each price
+    matched: Counter[Level] = Counter()
     while units:
-        step: Legging | Match | None = _legging(legs, units)
+        step: Step | None = legs.legging(units)
         if step and step.net * side > limit * side:
             step = None
         reach = step.net * side - 1 if step else limit * side
-        step = _match(strategy, legs, side, reach, units, matched, rank) or step
+        for level in strategy.sides[-side]:
+            if level.price * side > reach:
+                break
+            if matched[level] < len(level.display) and (prices := legs.prices(level.price)):
+                place, order = next(lines.setdefault(level, iter(level.display.items())))
+                step = Match(min(units, place.qty), level.price, prices, place, order)
+                matched[level] += 1
+                break
         if step is None:
-            break
-        if isinstance(step, Match):
-            matched.add(step.place)
-        else:
-            for leg, fills in zip(legs, step.fills, strict=True):
-                leg.use(fills)
-        steps.append(step)
+            return
+        if isinstance(step, Legging):
+            legs.use(step)
         units -= step.units
-    return steps
-
-
-def _legging(legs: list[_LegMarket], most: int) -> Legging | None:
-    # When a best price holds less than a unit, one unit is made up from the prices behind it.
-    units = max(1, min(most, *(leg.units_at_best() for leg in legs)))
-    fills, total = [], 0
-    for leg in legs:
-        if (found := leg.fills(units)) is None:
-            return None
-        fills.append(found)
-        total += sum(price * qty for price, qty in found) * (1 if leg.ratio > 0 else -1)
-    return Legging(units, total // units, fills)
-
-
-def _match(
-    strategy: Strategy, legs: list[_LegMarket], side: int, reach: int, units: int, matched: set[Place], rank: int | None
-) -> Match | None:
-    for level in strategy.sides[-side]:
-        if level.price * side > reach:
-            break
-        first = next(((place, order) for place, order in level.display.items() if place not in matched), None)
-        if first is None or (rank is not None and first[0].rank > rank):
-            continue
-        if pennies := price_legs([leg.ratio for leg in legs], [leg.bounds() for leg in legs], level.price // PENNY):
-            return Match(min(units, first[0].qty), level.price, [price * PENNY for price in pennies], *first)
-    return None
+        yield step

@@ -1,9 +1,10 @@
 """Leg prices for a trade between two complex orders: whole pennies, inside bounds, adding up exactly.
 
 Each leg starts at the middle of its market, and the legs move evenly toward the net price until less
-than one step is left. That point is within a penny of a fractional solution, and if any whole solution
-exists, one lies within twice the largest ratio of a fractional one (Eisenbrand and Weismantel's
-proximity bound). So a search of that small window settles it, however wide the markets are.
+than one step is left. If any solution exists, one lies within twice the largest ratio of that point: the
+penny moves that lead to it can be ordered so that their running sum stays within the largest ratio of
+zero, and any stretch that brings the sum back to an earlier value can be left out. So a search of that
+small window settles it, however wide the markets are.
 """
 
 from collections.abc import Sequence
@@ -26,7 +27,7 @@ def price_legs(ratios: Sequence[int], bounds: Sequence[Bounds], net: int) -> lis
     if abs(gap) >= largest:
         return None  # Every leg is at its bound.
     # The narrow window nearly always does, and keeps the legs closer to their midpoints.
-    return _search(ratios, limits, prices, gap, 2) or _search(ratios, limits, prices, gap, 2 * largest + 3)
+    return _search(ratios, limits, prices, gap, 2) or _search(ratios, limits, prices, gap, 2 * largest)
 
 
 def _spread_evenly(ratios: Sequence[int], limits: Sequence[tuple[int, int]], prices: list[int], gap: int) -> int:
@@ -58,10 +59,13 @@ def _search(
     # Measured from each leg's lowest move, no sum is negative.
     lowest = [min(ratio * move for move in choices) for ratio, choices in zip(ratios, moves, strict=True)]
     reachable = [1]
-    for ratio, choices, base in zip(ratios, moves, lowest, strict=True):
-        sums = 0
-        for move in choices:
-            sums |= reachable[-1] << (ratio * move - base)
+    for ratio, choices in zip(ratios, moves, strict=True):
+        # A leg's moves are evenly spaced, so each shift can double the number covered.
+        sums, covered = reachable[-1], 1
+        while covered < len(choices):
+            more = min(covered, len(choices) - covered)
+            sums |= sums << abs(ratio) * more
+            covered += more
         reachable.append(sums)
     target, found = gap - sum(lowest), list(prices)
     for leg in reversed(range(len(ratios))):
