@@ -1,10 +1,21 @@
 """Rule 6.47: the four ways to cross on the floor, each at a price or at the midpoint."""
 
+from itertools import groupby
+
 from exchange import entry, ledger, trades
 from exchange.book import Book
 from exchange.commands import CommandError, Cross, CrossKind, Response, Role
 from exchange.events import CrossEnded, CrossFill, TradeKind
-from exchange.floor.priority import Claim, book_claims, crowd_claims, customers_first, share_out, total
+from exchange.floor.priority import (
+    Claim,
+    any_fits,
+    book_claims,
+    booked_customers,
+    crowd_claims,
+    customers_first,
+    share_out,
+    total,
+)
 from exchange.market import Market
 from exchange.orders import BUY, CUSTOMER, OPPOSITE, SELL, Capacity, Order, Side, Terms
 from exchange.prices import format_price
@@ -30,6 +41,7 @@ class _Floor:
             command.contra_firm, OPPOSITE[command.side], command.qty, price, command.contra_capacity or usual
         )
         self.fills: dict[str, list[CrossFill]] = {self.agency.id: [], self.contra.id: []}
+        self.passed_over: list[Response] = []
 
     def _order(self, firm: str, side: Side, qty: int, price: int | None, capacity: Capacity) -> Order:
         client_id = f"FLOOR-{self.market.symbol}-{self.market.counters.orders + 1}"
@@ -41,11 +53,19 @@ class _Floor:
         return book_claims(self.book, -against.terms.side, self.price, self.command.g_exemption)
 
     def in_crowd(self) -> list[Claim]:
-        """A response that would trade through the away best or our own is not a valid one."""
-        side = self.contra.terms.side
-        best = self.book.national_best(-side)
-        claims = crowd_claims(self.command.crowd, side, self.price)
-        return [claim for claim in claims if best is None or claim.price * side <= best * side]
+        """The responses that the agency order may take. The others are remembered, to say why they got nothing."""
+        side = self.agency.terms.side
+        away, valid = self.book.away_best[side], []
+        claims = crowd_claims(self.command.crowd, -side, self.price)
+        for price, peers in groupby(claims, key=lambda claim: claim.price):
+            # Rule 6.75(a) binds the agency order too: it cannot step ahead of the book on its own side.
+            ahead = book_claims(self.book, side, price, self.command.g_exemption)
+            for claim in peers:
+                if (away is None or price * side >= away * side) and not any_fits(ahead, claim.qty):
+                    valid.append(claim)
+                elif isinstance(claim.source, Response):
+                    self.passed_over.append(claim.source)
+        return valid
 
     def satisfy(self, order: Order, claims: list[Claim]) -> None:
         for claim, qty in share_out(claims, order.free):
@@ -86,6 +106,7 @@ def cross(market: Market, command: Cross) -> None:
             work(market, order)
         else:
             ledger.cancel(market, order, *((Reason.CROSS_REST, "") if traded else (reason, detail)))
+    detail = "; ".join(filter(None, (detail, _passed_over(floor.passed_over))))
     agency, contra = (tuple(fills) for fills in floor.fills.values())
     market.events.append(CrossEnded(floor.agency.id, floor.contra.id, price, agency, contra, reason, detail))
 
@@ -126,7 +147,8 @@ def _solicitation(floor: _Floor) -> Outcome:
         floor.satisfy(agency, interest)
         return Reason.CROSS_IMPROVED, ""
     better = [claim for claim in crowd if claim.price != floor.price]
-    for claims in (floor.in_book(agency), floor.in_book(floor.contra), better):
+    customers = [booked_customers(floor.book, side, floor.price) for side in (BUY, SELL)]
+    for claims in (floor.in_book(agency), floor.in_book(floor.contra), *customers, better):
         if obstacle := _in_the_way(share_out(claims, agency.free)):
             return obstacle
     floor.cross(agency.free, Reason.SOLICITED_CROSS)
@@ -147,6 +169,16 @@ def _in_the_way(shares: list[tuple[Claim, int]]) -> Outcome | None:
     claim = shares[0][0]
     where = "the crowd" if isinstance(claim.source, Response) else "the book"
     return Reason.CROSS_BLOCKED, f"{claim.qty} at {format_price(claim.price)} in {where}"
+
+
+def _passed_over(responses: list[Response]) -> str:
+    if not responses:
+        return ""
+    first, more = responses[0], f" (and {len(responses) - 1} more)" if len(responses) > 1 else ""
+    return (
+        f"{first.firm}'s response at {format_price(first.price)}{more} was passed over,"
+        " since the book or an away market has a better claim to it"
+    )
 
 
 def _midpoint(book: Book) -> int | None:

@@ -40,6 +40,16 @@ def book_claims(book: Book, side: int, price: int, g_exemption: bool) -> list[Cl
     ]
 
 
+def booked_customers(book: Book, side: int, price: int) -> list[Claim]:
+    """Every Customer at the price on one side, displayed or not."""
+    entries = (entry for level in book.sides[side] if level.price == price for entry in level.entries())
+    return [
+        Claim(price, place.qty, True, -turn, Reason.FLOOR_BOOK, (place, order))
+        for turn, (place, order) in enumerate(entries, 1)
+        if order.terms.capacity is CUSTOMER
+    ]
+
+
 def crowd_claims(crowd: Sequence[Response], side: int, price: int) -> list[Claim]:
     """The responses on one side at or better than the price: best price first, then in the order spoken."""
     claims, turn = [], 0
@@ -52,16 +62,16 @@ def crowd_claims(crowd: Sequence[Response], side: int, price: int) -> list[Claim
 
 
 def customers_first(claims: Iterable[Claim], side: int) -> list[Claim]:
-    """By price; at each price the book before the crowd, and in each Customers before others."""
+    """By price; at each price Customers before others, and among each the book before the crowd."""
     return sorted(
-        claims, key=lambda claim: (-claim.price * side, isinstance(claim.source, Response), not claim.customer)
+        claims, key=lambda claim: (-claim.price * side, not claim.customer, isinstance(claim.source, Response))
     )
 
 
 def share_out(claims: Iterable[Claim], wanted: int) -> list[tuple[Claim, int]]:
     shares: list[tuple[Claim, int]] = []
     for _, group in groupby(claims, key=lambda claim: (claim.price, claim.turn)):
-        peers = [claim for claim in group if not _is_all_or_none(claim) or claim.qty <= wanted]
+        peers = [claim for claim in group if _fits(claim, wanted)]
         for claim, qty in zip(peers, _equal_shares([claim.qty for claim in peers], wanted), strict=True):
             if qty:
                 shares.append((claim, qty))
@@ -69,12 +79,17 @@ def share_out(claims: Iterable[Claim], wanted: int) -> list[tuple[Claim, int]]:
     return shares
 
 
+def any_fits(claims: Iterable[Claim], wanted: int) -> bool:
+    return any(_fits(claim, wanted) for claim in claims)
+
+
 def total(shares: Iterable[tuple[Claim, int]]) -> int:
     return sum(qty for _, qty in shares)
 
 
-def _is_all_or_none(claim: Claim) -> bool:
-    return not isinstance(claim.source, Response) and claim.source[0].queue is Queue.ALL_OR_NONE
+def _fits(claim: Claim, wanted: int) -> bool:
+    """An All-or-None Order has a claim only while it can fill."""
+    return isinstance(claim.source, Response) or claim.source[0].queue is not Queue.ALL_OR_NONE or claim.qty <= wanted
 
 
 def _equal_shares(sizes: list[int], wanted: int) -> list[int]:

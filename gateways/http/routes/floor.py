@@ -7,10 +7,10 @@ from pydantic import Field, model_validator
 
 from exchange.commands import Cross, CrossKind, Response, Role
 from exchange.events import CrossEnded, CrossFill
-from exchange.orders import Capacity
+from exchange.orders import OPPOSITE, Capacity
 from gateways.fix.settings import Name
 from gateways.http.context import Here
-from gateways.http.values import Body, BuyOrSell, Instrument, Money, Price, Qty, Result
+from gateways.http.values import Body, BuyOrSell, Instrument, Money, Price, Qty, Result, SideWord
 
 MOST_RESPONSES = 200
 
@@ -46,6 +46,12 @@ class CrossRequest(Body):
             raise ValueError('give either a price or "midpoint": true')
         return self
 
+    @model_validator(mode="after")
+    def _may_post(self) -> Self:
+        if self.post and self.kind not in (CrossKind.REGULAR, CrossKind.CUSTOMER):
+            raise ValueError(f'"post" is for a regular or Customer cross; what a {self.kind} leaves is cancelled')
+        return self
+
 
 class Allocation(Result):
     against: Literal["book", "crowd", "cross"] = Field(serialization_alias="with")
@@ -54,6 +60,13 @@ class Allocation(Result):
     price: Money
     rule: str
     text: str
+
+
+class Leftover(Result):
+    order_id: str
+    side: SideWord
+    qty: int
+    outcome: Literal["cancelled", "posted"]
 
 
 class CrossResult(Result):
@@ -65,11 +78,26 @@ class CrossResult(Result):
     contra_order_id: str
     fills: list[Allocation] = Field(description="The agency order's")
     contra_fills: list[Allocation] = Field(description="What the other order traded with the book")
+    left: list[Leftover] = Field(description="What the cross left of either order")
 
 
 def _allocation(fill: CrossFill) -> Allocation:
     shown = {"against": fill.against, "firm": fill.firm, "qty": fill.qty, "price": fill.price}
     return Allocation.model_validate({**shown, "rule": fill.reason.rule, "text": fill.reason.text})
+
+
+def _leftovers(body: CrossRequest, ended: CrossEnded) -> list[Leftover]:
+    crossed = sum(fill.qty for fill in ended.fills if fill.against == "cross")
+    orders = (
+        (ended.order_id, body.side, body.qty - sum(fill.qty for fill in ended.fills)),
+        (ended.contra_order_id, OPPOSITE[body.side], body.qty - crossed - sum(fill.qty for fill in ended.contra_fills)),
+    )
+    posted = body.post and bool(ended.fills or ended.contra_fills)
+    return [
+        Leftover(order_id=order_id, side=side, qty=qty, outcome="posted" if posted else "cancelled")
+        for order_id, side, qty in orders
+        if qty
+    ]
 
 
 @routes.post("/floor/crosses")
@@ -93,4 +121,5 @@ async def cross(here: Here, body: CrossRequest) -> CrossResult:
         contra_order_id=ended.contra_order_id,
         fills=[_allocation(fill) for fill in ended.fills],
         contra_fills=[_allocation(fill) for fill in ended.contra_fills],
+        left=_leftovers(body, ended),
     )
