@@ -11,8 +11,21 @@ from starlette.types import ASGIApp
 from exchange.commands import CommandError, NotFoundError
 from gateways.http.context import Context
 from gateways.http.guard import Guard
-from gateways.http.routes import away, classes, floor, metrics, orders, sessions, trades, venue
+from gateways.http.routes import (
+    away,
+    classes,
+    console,
+    exports,
+    floor,
+    messages,
+    metrics,
+    orders,
+    sessions,
+    trades,
+    venue,
+)
 from gateways.http.settings import HttpSettings
+from gateways.http.timing import Timing
 
 _PROBLEMS_TOLD = 10
 
@@ -21,14 +34,14 @@ def make_app(context: Context, settings: HttpSettings, token: str | None, more: 
     # The stock documentation pages load their scripts from other hosts, so only the schema is served.
     app = FastAPI(title="oxsim", version=context.version, docs_url=None, redoc_url=None)
     app.state.context = context
-    for module in (venue, classes, orders, trades, away, floor, sessions):
+    for module in (venue, classes, orders, trades, away, floor, sessions, messages, exports, console):
         app.include_router(module.routes)
     for routes in (metrics.make_routes(context), *more):
         app.include_router(routes)
     app.add_exception_handler(CommandError, _refused)
     app.add_exception_handler(RequestValidationError, _malformed)
     app.add_exception_handler(ValidationError, _malformed)
-    return Guard(app, settings, token)
+    return Guard(Timing(app), settings, token)
 
 
 async def _refused(_: Request, error: Exception) -> JSONResponse:

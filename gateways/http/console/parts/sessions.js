@@ -1,0 +1,38 @@
+// The table of FIX sessions, which the first page and the controls share.
+
+import { h } from "../dom.js";
+import { clockOfNanos, count, size, visible } from "../format.js";
+import { badge, muted, sessionLink } from "./layout.js";
+import { pagedTable } from "./tables.js";
+
+function role({ settings, has_password }) {
+  const notes = [
+    settings.drop_copy.length && "drop copy",
+    settings.firm !== settings.comp_id && `firm ${settings.firm}`,
+    has_password && "password",
+  ];
+  return notes.filter(Boolean).join(", ");
+}
+
+const armed = ({ kind, count: left, rate }) => badge("warning", kind === "throttle" ? `throttle ${rate}/s` : `${kind} ×${left}`);
+
+function latest({ peer, last_disconnect: last }) {
+  if (peer) return muted(`From ${peer}`);
+  if (!last) return muted("Has not logged on");
+  return h("span", { title: last.text }, muted(clockOfNanos(last.time), " "), visible(last.text));
+}
+
+export function sessionTable(sessions, params, more = []) {
+  const columns = [
+    ["CompID", (session) => [sessionLink(session.comp_id), " ", muted(role(session))]],
+    ["State", (session) => badge(session.state)],
+    ["Version", (session) => session.version ?? muted("Any")],
+    ["Next in", (session) => count(session.next_in), "num"],
+    ["Next out", (session) => count(session.next_out), "num"],
+    ["Held", (session) => size(session.undelivered), "num"],
+    ["Faults and connection", (session) => [session.faults.map(armed), latest(session)], "rest"],
+    ...more,
+  ];
+  const none = "No sessions yet. Add one under Controls, or to [[sessions]] in the configuration.";
+  return pagedTable(params, "sessions", columns, sessions, { key: (session) => session.comp_id, none, limit: 15 });
+}
