@@ -14,6 +14,8 @@ from oxsim.errors import StartError
 COMMANDS = (
     "serve",
     "send",
+    "certify",
+    "cross",
     "feed",
     "config",
     "dictionary",

@@ -5,9 +5,10 @@ from typing import Literal, Self
 from fastapi import APIRouter
 from pydantic import Field, model_validator
 
-from exchange.commands import Cross, CrossKind, Response, Role
+from exchange.commands import CommandError, Cross, CrossKind, Response, Role
 from exchange.events import CrossEnded, CrossFill
 from exchange.orders import OPPOSITE, Capacity
+from exchange.staged import OUTCOMES
 from gateways.fix.settings import Name
 from gateways.http.context import Here
 from gateways.http.values import Body, BuyOrSell, Instrument, Money, Price, Qty, Result, SideWord
@@ -104,6 +105,8 @@ def _leftovers(body: CrossRequest, ended: CrossEnded) -> list[Leftover]:
 async def cross(here: Here, body: CrossRequest) -> CrossResult:
     """A floor broker's cross. One that the rules do not allow comes back `cancelled`, with the reason."""
     market, name = here.instrument(body.instrument)
+    if market.symbol in OUTCOMES:
+        raise CommandError(f"{market.symbol} is a test symbol, which has no book and no floor")
     command = Cross(
         market.symbol,
         **{key: value for key, value in body if key not in ("instrument", "midpoint", "contra_firm", "crowd")},

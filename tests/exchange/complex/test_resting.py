@@ -4,7 +4,7 @@ import pytest
 
 from exchange.commands import CancelOrders
 from exchange.complex import engine
-from exchange.orders import BUY, SELL, Kind, Status
+from exchange.orders import BUY, SELL, Kind, SelfTrade, Status
 from exchange.reasons import Reason
 from tests.exchange.complex.spreads import ONE_BY_TWO, leg_fills, leg_markets, legs_of, spread
 from tests.exchange.harness import FOK, GTC, IOC, Harness
@@ -185,6 +185,17 @@ def test_after_a_halt_the_legs_still_win_ties(market, mirror):
     market.open()
 
     assert (first.reason, best.reason, seller.filled) == (Reason.LEGGED, Reason.LEGGED, 0)
+
+
+def test_after_a_halt_self_trade_prevention_cancels_one_order_and_the_rest_trade_on(market):
+    market.halt()
+    buyer = spread(market, BUY, 1, "1.50", firm="X", self_trade=SelfTrade.CANCEL_NEWEST)
+    own = [spread(market, SELL, 1, "1.50", firm="X") for _ in range(3)]
+    other = spread(market, SELL, 1, "1.50")
+
+    market.open()
+
+    assert ({order.reason for order in own}, buyer.filled, other.filled) == ({Reason.SELF_TRADE}, 1, 1)
 
 
 def test_day_orders_end_at_the_close_and_gtc_orders_keep_their_rank(market):
