@@ -75,3 +75,13 @@ def test_an_all_or_none_market_order_that_cannot_fill_is_cancelled(market):
     whole = market.buy(10, kind=WHOLE)
 
     assert market.events == [accepted(whole), cancelled(whole, 10, Reason.NOTHING_TO_TRADE)]
+
+
+def test_a_blind_order_takes_a_new_time_when_it_is_displayed(market):
+    market.away_quotes(ask="1@2.15")
+    market.buy(5, "2.20", kind=BLIND)
+    later = market.buy(6, "2.20")  # takes the away offer, rests, and so frees the blind order
+
+    sell = market.sell(1, "2.20")
+
+    assert market.events == [accepted(sell), traded(sell, later, 1, "2.20")]

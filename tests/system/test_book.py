@@ -102,3 +102,19 @@ def test_a_risk_trip_the_obligations_and_an_exposure_alert_reach_the_maker_and_h
     assert [(alert["kind"], alert["firm"]) for alert in sandbox.http.surveillance()] == [("exposure", "MM1")]
     maker.cancel_quotes()
     assert not maker.quote(C50, "2.00", 10, "2.10", 10).rejected
+
+
+def test_a_sponsor_sees_its_participants_trades_and_only_authorized_traders_may_quote(oxsim_start):
+    sessions = [
+        {"comp_id": "MM1", "traders": ["T1"]},
+        {"comp_id": "FUND", "sponsor": "BANK"},
+        {"comp_id": "COPY", "drop_copy": ["BANK"]},
+    ]
+    sandbox = oxsim_start({"sessions": sessions})
+    maker, fund, copy = (sandbox.logon(session["comp_id"]) for session in sessions)
+
+    assert "Authorized Trader" in maker.quote(C50, "2.00", 10, "2.10", 10, tags="50=T2").why
+    maker.quote(C50, "2.00", 10, "2.10", 10, tags="50=T1")
+    order = fund.buy(3, C50)
+
+    assert copy.wait_for({17: order.last[17]})[32] == "3"
