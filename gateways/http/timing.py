@@ -1,6 +1,6 @@
-"""Tells each client how long the venue spent on its request, so that a poller can keep its share small."""
+"""Tells each client how much CPU time the venue spent on its request, so that a poller can keep its share small."""
 
-from time import perf_counter
+from time import thread_time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -10,11 +10,11 @@ class Timing:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        began = perf_counter()
+        began = thread_time()
 
         async def send_timed(message: Message) -> None:
             if message["type"] == "http.response.start":
-                spent = b"venue;dur=%.2f" % ((perf_counter() - began) * 1000)
+                spent = b"venue;dur=%.2f" % ((thread_time() - began) * 1000)
                 message["headers"] = [*message["headers"], (b"server-timing", spent)]
             await send(message)
 

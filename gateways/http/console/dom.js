@@ -3,7 +3,13 @@
 // their focus, scroll and half-typed input.
 
 const SVG = "http://www.w3.org/2000/svg";
+const AIMING_MS = 1500;
 const drawn = new WeakMap();
+let pointerMoved = Number.NEGATIVE_INFINITY;
+
+addEventListener("pointermove", (event) => {
+  pointerMoved = event.timeStamp;
+});
 
 /** h("td.num.bid", { title }, ...children). The properties are optional; `key` tells siblings apart. */
 export function h(selector, ...children) {
@@ -24,7 +30,7 @@ function flatten(children, path) {
   });
 }
 
-/** An `unasked` refresh leaves alone a panel whose text is selected, and a row that has the focus. */
+/** An `unasked` refresh leaves alone a panel that is selected or aimed at, and a row that has the focus. */
 export function render(root, views, unasked) {
   patchChildren(root, flatten(views, ""), unasked);
 }
@@ -58,7 +64,10 @@ function create({ tag }, parent) {
 
 function patch(node, view, unasked) {
   const before = drawn.get(node)?.props ?? {};
-  if (view.tag === "section" && drawn.has(node) && node.toggleAttribute("data-held", unasked && isSelected(node))) return;
+  if (view.tag === "section" && drawn.has(node)) {
+    const selected = node.toggleAttribute("data-held", unasked && isSelected(node));
+    if (selected || (unasked && isAimedAt(node))) return;
+  }
   drawn.set(node, view);
   if (view.tag === "#text") {
     if (node.data !== view.text) node.data = view.text;
@@ -77,6 +86,9 @@ function set(node, name, value) {
   else if (value == null || value === false) node.removeAttribute(name);
   else node.setAttribute(name, value === true ? "" : value);
 }
+
+// The rows of a flowing list must not slide out from under a click.
+const isAimedAt = (node) => performance.now() - pointerMoved < AIMING_MS && node.matches(".flowing:has(tbody:hover)");
 
 function isSelected(node) {
   const selection = getSelection();

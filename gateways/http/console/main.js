@@ -12,7 +12,7 @@ import { Poller } from "./polling.js";
 const root = document.getElementById("console");
 const poller = new Poller(round);
 // `connection` is connecting, live, down or locked.
-const state = { connection: "connecting", venue: null, entry: null, page: null, address: null, data: null, error: null };
+const state = { connection: "connecting", venue: null, entry: null, page: null, data: null, error: null };
 
 async function round(unasked) {
   const address = location.hash;
@@ -32,12 +32,12 @@ async function round(unasked) {
     else loaded = { ...loaded, connection: "live", data: null, error: error.message };
   }
   if (address !== location.hash) return;
+  const arrived = moved && state.entry !== null;
   if (moved) {
     forgetOutcomes();
     Object.assign(state, { entry, page, data: null, error: null });
   }
-  const arrived = moved && state.address !== null;
-  Object.assign(state, loaded, { address });
+  Object.assign(state, loaded);
   draw(unasked);
   if (arrived) {
     scrollTo(0, 0);

@@ -78,7 +78,7 @@ function adding() {
       "add",
       "Add session",
       submit,
-      field("CompID", { name: "comp_id", required: true, maxlength: 64 }),
+      field("CompID", { name: "comp_id", required: true, maxlength: 64, autocomplete: "off" }),
       field("Firm", { name: "firm", placeholder: "The CompID" }),
       choice("Version", [["", "Any"], ...verbatim(["FIX.4.2", "FIX.4.4", "FIXT.1.1"])], { name: "version" }),
       field("Password", { name: "password", type: "password", autocomplete: "new-password" }),

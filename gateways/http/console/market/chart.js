@@ -43,7 +43,7 @@ function plot(trades) {
       { role: "img", "aria-label": label },
       h(
         "svg",
-        { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
+        { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" },
         h("path.grid", { d: grid.map((price) => `M0 ${y(price)}H100`).join("") }),
         h("path.bars", { d: bars }),
         h("path.line", { d: line }),

@@ -28,5 +28,5 @@ export function tape({ prints }, params) {
     ["This instrument", amended({ tape: "chosen", before: null }), !!params.tape],
   ]);
   const options = { key: (trade) => trade.number, rowClass: (trade) => trade.busted && "struck", none: "No trades yet." };
-  return panel({ title: "Tape", tools }, table(COLUMNS, prints, options), pager(params, "before", olderThan(prints, TAPE_PAGE)));
+  return panel({ title: "Tape", tools, class: "flowing" }, table(COLUMNS, prints, options), pager(params, "before", olderThan(prints, TAPE_PAGE)));
 }

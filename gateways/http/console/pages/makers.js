@@ -40,7 +40,7 @@ const ALERTS = [
   ["Instrument", (alert) => instrumentLink(alert.instrument)],
   ["What was seen", (alert) => alert.text, "prose"],
   ["Rule", (alert) => rule(alert.rule)],
-  ["Orders", (alert) => alert.orders.map((id) => [orderLink(id), " "])],
+  ["Orders", (alert) => alert.orders.map((id) => h("span.pair", orderLink(id)))],
 ];
 
 function view({ standings, alerts }, params) {

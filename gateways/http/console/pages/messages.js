@@ -68,6 +68,7 @@ function view({ sessions, name, wanted, silent, page, chosen }, params) {
   else if (page.older != null) none = "No match in this stretch of the log. Choose Older to search further back.";
   const heading = {
     title: "FIX log",
+    class: "flowing",
     note: [badge(session.state), ` next in ${count(session.next_in)}, next out ${count(session.next_out)}`],
     tools: fileLink("Download the log", url(path`sessions/${name}/messages.log`), `${name}.log`),
   };

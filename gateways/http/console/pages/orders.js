@@ -1,16 +1,16 @@
 // The list of orders, and finding one by its ClOrdID or OrderID.
 
-import { amended } from "../address.js";
 import { get, path, url } from "../api.js";
 import { h } from "../dom.js";
 import { count, instant, legs, size, visible, words } from "../format.js";
 import { fileLink } from "../parts/files.js";
-import { check, field, filters } from "../parts/forms.js";
-import { badge, instrumentLink, muted, orderLink, panel, side, tabs } from "../parts/layout.js";
+import { check, choice, field, filters, verbatim } from "../parts/forms.js";
+import { badge, instrumentLink, muted, orderLink, panel, side } from "../parts/layout.js";
 import { PAGE, olderThan, pager, table } from "../parts/tables.js";
 
 const ORDER_ID = /^\S+-\d+$/;
-const FIRM_TABS = 8;
+const EVERY_FIRM = "*";
+const HOUSE = "HOUSE";
 
 const COLUMNS = [
   ["Time", (order) => instant(order.time), "muted"],
@@ -31,6 +31,7 @@ const COLUMNS = [
 
 export function orders() {
   const unknown = new Set();
+  let busiest;
 
   async function list({ find, firm, open, before }) {
     if (!find) return get("orders", { firm, open, before, limit: PAGE });
@@ -45,27 +46,32 @@ export function orders() {
     );
   }
 
-  return { load: (params) => ({ rows: list(params), sessions: get("sessions") }), view };
+  async function load(params) {
+    const traders = (await get("sessions")).filter(({ settings }) => !settings.drop_copy.length);
+    // The simulated market's orders would bury a tester's own, so the list starts on the busiest session's firm.
+    busiest ??= traders.filter((each) => each.next_in > 1).sort((a, b) => b.next_in - a.next_in)[0]?.settings.firm;
+    const firm = params.find || params.firm === EVERY_FIRM ? undefined : (params.firm ?? busiest);
+    return { firm, firms: [...new Set(traders.map(({ settings }) => settings.firm))], rows: list({ ...params, firm }) };
+  }
+
+  return { load, view };
 }
 
-function view({ rows, sessions }, params) {
-  const { find, firm, open } = params;
-  const traders = sessions.filter(({ settings }) => !settings.drop_copy.length);
-  const firms = [...new Set(traders.map(({ settings }) => settings.firm))].slice(0, FIRM_TABS);
-  const tab = (name) => [name ?? "All firms", amended({ firm: name, before: null }), name === firm];
+function view({ rows, firm, firms }, params) {
+  const { find, open } = params;
+  const choices = [[EVERY_FIRM, "All firms"], ...verbatim([...new Set([...firms, HOUSE, firm ?? HOUSE])])];
   const tools = [
     fileLink("Orders as CSV", url("orders.csv", { firm, open }), "orders.csv"),
     fileLink("Trades as CSV", url("trades.csv"), "trades.csv"),
   ];
   let none = "No orders yet. Send one over FIX, or from the ticket on the Market page.";
   if (find) none = `No order has the ClOrdID or OrderID “${find}”. One that got a Reject (3) is only in its session's messages.`;
-  else if (firm || open) none = "No order matches.";
+  else if (firm || open) none = `${firm ?? "The venue"} has no ${open ? "open " : ""}orders.`;
   return panel(
-    { title: "Orders", note: "Choose an OrderID for its story", tools },
+    { title: "Orders", note: "Choose an OrderID for its story", tools, class: "flowing" },
     filters(
       ["before"],
-      tabs("Firms", [undefined, ...firms].map(tab)),
-      field("Firm", { name: "firm", value: firm, size: 10 }),
+      choice("Firm", choices, { name: "firm", value: firm ?? EVERY_FIRM, disabled: !!find }),
       field("ClOrdID or OrderID", { name: "find", type: "search", value: find, wide: true, "data-search": true }),
       check("Open only", { name: "open", checked: !!open }),
     ),

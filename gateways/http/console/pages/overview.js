@@ -11,6 +11,16 @@ import { sessionTable } from "../parts/sessions.js";
 import { pagedTable } from "../parts/tables.js";
 
 const VERSIONS = ["FIX.4.2", "FIX.4.4", "FIXT.1.1"];
+const TEST_SYMBOLS = [
+  ["Fills", "ZFILL"],
+  ["Half fills", "ZPART"],
+  ["Stays open", "ZHOLD"],
+  ["Is rejected", "ZREJ"],
+  ["Is cancelled", "ZCXL"],
+  ["Is busted", "ZBUST"],
+  ["Is corrected", "ZCORR"],
+  ["Fills on a cancel", "ZLATE"],
+];
 
 export function overview() {
   const quickfix = remembered();
@@ -33,7 +43,12 @@ export function overview() {
     view: (data, params, venue) =>
       h(
         "div.split",
-        stack(problems(data, params), panel("FIX sessions", sessionTable(data.sessions, params)), classes(data, params)),
+        stack(
+          problems(data, params),
+          panel("FIX sessions", sessionTable(data.sessions, params)),
+          classes(data, params),
+          panel({ title: "Test symbols", note: "Send an order in one of these to pick its outcome" }, facts(TEST_SYMBOLS)),
+        ),
         connect(data, venue),
       ),
   };

@@ -40,7 +40,7 @@ function quotes({ classes, listed, book, markets }) {
     ["Ask", quoted("ask"), "num ask"],
     ["Size", (row) => size(row.ask_size), "num muted"],
     ["Latency", (row) => row.mic && `${count(row.latency_ms)} ms`, "num muted"],
-    ["", remarks, "rest"],
+    ["", remarks],
   ];
   const stage = h("a.button", { href: to("controls", { group: "away", instrument: book?.instrument }) }, "Set a quote");
   const instruments = listed && [listed.symbol, ...listed.series].map((name) => [name, named(name)]);

@@ -83,7 +83,7 @@ function steps(order, params) {
   const nbbo = (step) => [h("span.bid", price(step.best_bid)), muted(" × "), h("span.ask", price(step.best_ask))];
   const columns = [
     ["Time", (step) => instant(step.time), "muted"],
-    ["Step", (step) => badge(step.kind === "noted" ? step.reason : step.kind)],
+    ["Step", (step) => badge(step.kind === "noted" ? step.reason.replace(/^routed-.*/, "routed") : step.kind)],
     ["What happened, and why", sentence, "prose"],
     ["Rule", (step) => rule(step.rule)],
     ["NBBO", nbbo, "num"],

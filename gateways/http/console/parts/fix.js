@@ -9,17 +9,21 @@ import { table } from "./tables.js";
 
 const ENVELOPE = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
 // What a line leads with, in this order. A message with none of these shows its whole body.
-const TELLING = [11, 117, 150, 54, 38, 55, 202, 201, 44, 32, 31, 108, 112, 58];
+const TELLING = [11, 117, 150, 32, 31, 54, 38, 55, 202, 201, 44, 108, 112, 58];
+const TEXT = 58;
 const MOST_FIELDS = 2000;
 
 export const isInward = (message) => message.way === "received" || message.way === "garbled";
 
-function gist({ fields, note }) {
-  const telling = TELLING.map((tag) => fields.find((field) => field.tag === tag)).filter(Boolean);
-  const shown = telling.length || note ? telling : fields.filter((field) => !ENVELOPE.has(field.tag)).slice(0, 12);
-  return shown.map(({ tag, name, value, value_name }) =>
-    h("span.pair", { title: `${name} (${tag})` }, muted(`${tag}=`), visible(value_name || value.slice(0, 300))),
-  );
+function gist({ fields, mark, note }) {
+  const find = (tag) => fields.find((field) => field.tag === tag);
+  // A refusal leads with its own words.
+  const why = ["reject", "refused"].includes(mark) && find(TEXT);
+  const telling = TELLING.map(find).filter((field) => field && field !== why);
+  const shown = telling.length || mark ? telling : fields.filter((field) => !ENVELOPE.has(field.tag)).slice(0, 12);
+  const pair = ({ tag, name, value, value_name }) =>
+    h("span.pair", { title: `${name} (${tag})` }, muted(`${tag}=`), visible(value_name || value.slice(0, 300)));
+  return [mark && [badge(mark), h("span.pair", visible(why ? why.value.slice(0, 300) : note))], shown.map(pair)];
 }
 
 /** `id(message)` is what the address calls a message when it is chosen. */
@@ -34,7 +38,7 @@ export function messageTable(messages, { id, chosen, none, leading = [] }) {
     ["Way", way],
     ["Seq", (message) => message.sequence || "", "num"],
     ["Message", (message) => h("a", { href: amended({ message: id(message) }) }, message.title)],
-    ["Summary", (message) => [message.mark && [badge(message.mark), h("span.pair", visible(message.note))], gist(message)], "rest"],
+    ["Summary", gist, "rest"],
   ];
   const rowClass = (message) => [message.way, id(message) === chosen ? "chosen" : ""].join(" ");
   return table(columns, messages, { key: id, rowClass, none });

@@ -38,18 +38,18 @@ function valuesOf(element) {
   return values;
 }
 
-/** `submit(values, button)` returns what to tell the user, or throws. `buttons` is one label or several. */
-export function form(name, buttons, submit, ...fields) {
+/** `submit(values)` returns what to tell the user, or throws. */
+export function form(name, label, submit, ...fields) {
   const outcome = outcomes.get(name);
   const onsubmit = (event) => {
     event.preventDefault();
-    attempt(name, () => submit(valuesOf(event.target), event.submitter?.textContent));
+    attempt(name, () => submit(valuesOf(event.target)));
   };
   return h(
     "form.form",
     { key: name, onsubmit, autocomplete: "off" },
     fields,
-    h("div.actions", [buttons].flat().map((label, at) => h(at ? "button" : "button.primary", label))),
+    h("div.actions", h("button.primary", label)),
     h("div.outcome", { role: "status", class: outcome?.tone }, outcome?.said),
   );
 }

@@ -6,7 +6,7 @@ import * as format from "../format.js";
 
 const TONES = {
   good: "open logged-on filled passed met firm flat",
-  warn: "pre-open recovering silent logging-out gap held warning pending-cancel pending-replace timed-out filled-late",
+  warn: "routed pre-open recovering silent logging-out gap held warning pending-cancel pending-replace timed-out filled-late",
   bad: "halted rejected failed refused reject garbled error critical short busted tripped amendment-refused not-firm",
   info: "new partially-filled partly-filled running resend reset sent accepted replaced leg-filled",
 };
