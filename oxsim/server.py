@@ -24,6 +24,8 @@ from gateways.http.server import HttpServer
 from gateways.opra.feed import Feed
 from oxsim import __version__, logs
 from oxsim.banner import banner
+from oxsim.certification.certifier import Certifier
+from oxsim.certification.routes import make_routes as certification_routes
 from oxsim.errors import StartError
 from oxsim.pacing import Pacer
 from oxsim.settings import Settings
@@ -61,11 +63,12 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
         venue.listen(logs.log_notable)
         venue.start()
         acceptor.attach(desk)
+        certifier = Certifier(venue, acceptor)
         Simulation(venue)
         venue.catch_up()
         token = _token(venue)
     context = Context(venue, acceptor, feed, problems, settings.venue.model_dump(mode="json"), __version__)
-    app = make_app(context, settings.http, token)
+    app = make_app(context, settings.http, token, [certification_routes(certifier)])
     http = HttpServer(app, settings.http.listen)
 
     def fall_silent(_: StoreError) -> None:
@@ -85,6 +88,7 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
         print(banner(venue, data, acceptor.address, http.address, None if settings.http.token else token), flush=True)
         await stopping.wait()
         if not venue.journal.failure:
+            await certifier.stop()
             await acceptor.stop()
             await http.stop()
             venue.commit()

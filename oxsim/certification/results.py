@@ -12,6 +12,7 @@ from gateways.ports import Journal, Wire
 RunStatus = Literal["running", "passed", "failed"]
 CaseStatus = Literal["waiting", "running", "passed", "failed"]
 
+MOST_CASES = 500  # in a plan, and in a run
 MOST_RUNS_KEPT = 100
 _RUNS = "certifications"
 

@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 from gateways.http.context import Here
 from gateways.http.values import Body, Limit
 from oxsim.certification import views
+from oxsim.certification.results import MOST_CASES
 from oxsim.certification.views import PlanCase, PlanOutline, Progress, RunReport, RunSummary
 
 if TYPE_CHECKING:
     from oxsim.certification.certifier import Certifier
 
 DEFAULT_TIMEOUT = 120.0
-MOST_CASES = 500  # in a run
 
 Name = Annotated[str, Field(min_length=1, max_length=64)]
 RunId = Annotated[str, Path(max_length=64)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import combinations
+from pathlib import Path
 from string import ascii_uppercase
 from typing import Literal, Self
 
@@ -75,6 +76,12 @@ class LimitSettings(Table):
         return price
 
 
+class CertificationSettings(Table):
+    """Certification."""
+
+    plans: Path | None = Field(default=None, description="A folder of your own plans, offered beside the shipped ones")
+
+
 class LogSettings(Table):
     """The venue's log."""
 
@@ -95,6 +102,7 @@ class Settings(Table):
     feed: FeedSettings = Field(default=FeedSettings(), description="The OPRA-format feed")
     store: StoreSettings = Field(default=StoreSettings(), description="The data folder")
     limits: LimitSettings = Field(default=LimitSettings(), description="The largest order")
+    certification: CertificationSettings = Field(default=CertificationSettings(), description="Certification")
     log: LogSettings = Field(default=LogSettings(), description="The venue's log")
     sessions: tuple[SessionSettings, ...] = Field(default=(), max_length=MOST_SESSIONS, description="FIX sessions")
     classes: tuple[ClassSettings, ...] = Field(default=(), max_length=MOST_CLASSES, description="What is traded")
