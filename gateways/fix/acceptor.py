@@ -135,6 +135,7 @@ class Acceptor:
         # Only now, since one logon's end can send reports to another session.
         for session in self.roster.sessions.values():
             _start_afresh(session)
+        self.host.application.reset()
 
 
 def _start_afresh(session: Session) -> None:

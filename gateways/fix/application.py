@@ -33,6 +33,10 @@ class Counterparty(Protocol):
     @property
     def logged_on(self) -> bool: ...
 
+    @property
+    def next_id(self) -> str:
+        """Names the next message sent. No other has that name, in any session or after any reset."""
+
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         """Number and store a message, and send it after the commit if the client is there.
 
@@ -59,3 +63,6 @@ class Application(Protocol):
 
     def disconnected(self, sender: Counterparty) -> None:
         """Its logon has ended, for whatever cause. One that a kill ended is reported at the next start."""
+
+    def reset(self) -> None:
+        """The sandbox has been reset."""

@@ -80,7 +80,7 @@ class Connection(asyncio.Protocol):
 
     def tick(self) -> None:
         self.link.tick()
-        if self.link.outbox.waiting:
+        if self.link.outbox.waiting or self.link.waiting_logon:
             self.wake()
 
     def wake(self) -> None:
@@ -126,8 +126,8 @@ class Connection(asyncio.Protocol):
             self.wake()
         elif self._ended:
             self.link.close(Cause.CONNECTION_LOST, "The client closed the connection without a Logout")
-        if self._paused or more:
-            self._pause(more and self.link.behind)
+        if self._paused or more or self.link.waiting_logon:
+            self._pause((more and self.link.behind) or self.link.waiting_logon is not None)
 
     def _pause(self, paused: bool) -> None:
         if paused != self._paused and not self._ended and not self._transport.is_closing():

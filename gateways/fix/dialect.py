@@ -29,6 +29,7 @@ class Message(NamedTuple):
     uses: str = ""  # the tags that mean something, each accepted in every version; in the notation of the tables
     required: tuple[int, ...] | None = None  # wherever in the message they stand; None keeps the standard's rule
     required_if_stock: tuple[int, ...] = ()
+    ignores: str = ""  # our own tags that it may carry to no effect
 
 
 # Whatever has a Symbol (55), be it a message or a group's entry, takes every spelling of a series.
@@ -63,9 +64,12 @@ INBOUND = {
         f"548 549 550 552 ( 54 11 38 {_CAPACITY} 9418 ) 55 40 44 {_HANDLING}",
         (548, 552, 54, 11, 55, 40),
     ),
-    "S": Message("Quotes one series.", f"117 55 {_PRICES} 301 7928", (117, 55)),
+    "S": Message("Quotes one series.", f"117 55 {_PRICES} 301", (117, 55), ignores="7928"),
     "i": Message(
-        "Quotes many series.", f"117 301 7928 296 ( 302 311 295 ( 299 55 {_PRICES} ) )", (117, 296, 302, 295, 299)
+        "Quotes many series.",
+        f"117 301 296 ( 302 311 295 ( 299 55 {_PRICES} ) )",
+        (117, 296, 302, 295, 299),
+        ignores="7928",
     ),
     "Z": Message("Cancels quotes, and re-enables quoting after a risk trip.", "117 298 301 295 ( 55 )", (298,)),
     "V": Message("Asks for market data.", "262 263 264 265 267 ( 269 ) 146 ( 55 )", (262, 263)),
@@ -189,7 +193,8 @@ def _layout(version: str, key: str) -> Layout:
     if key in (HEADER, TRAILER):
         return stock(version).layout(key)
     source = stock(version if stock(version).has_message(key) else FIX44)
-    return _finished(_with_tags(source.layout(key), read_layout(MESSAGES[key].uses)), MESSAGES[key])
+    message = MESSAGES[key]
+    return _finished(_with_tags(source.layout(key), read_layout(f"{message.uses} {message.ignores}")), message)
 
 
 def _standard_tag(tag: int) -> Tag | None:

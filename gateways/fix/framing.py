@@ -8,10 +8,10 @@ import re
 
 from gateways.fix.codec import TRAILERS, GarbledError, checksum, quoted
 
-_HEAD = re.compile(rb"8=FIX[^\x01=]{0,12}\x019=([0-9]{1,18})\x01")
-_UNFINISHED_HEAD = re.compile(rb"8(?:=(?:F(?:I(?:X[^\x01=]{0,12}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?)?)?)?)?\Z")
+_HEAD = re.compile(rb"8=FIX[^\x01=]{0,12}\x019=([0-9]{1,60})\x01")
+_UNFINISHED_HEAD = re.compile(rb"8(?:=(?:F(?:I(?:X[^\x01=]{0,12}(?:\x01(?:9(?:=[0-9]{0,60})?)?)?)?)?)?)?\Z")
 _CHECKSUM = re.compile(rb"\x0110=([^\x01]{0,8})\x01")
-_LONGEST_HEAD = 40
+_LONGEST_HEAD = 82
 _LONGEST_CHECKSUM = 13
 _TRAILER_BYTES = len(TRAILERS[0])
 

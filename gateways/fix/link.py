@@ -21,7 +21,10 @@ from gateways.ports import Way
 
 # A turn's share for one connection, in messages; a long one counts once more for each 512 bytes.
 BATCH = 100
+# Its share also ends once it has caused this many messages, since one short request can ask for thousands.
+MOST_ANSWERS = 1000
 LOGOUT_WAIT_SECONDS = 2.0
+_BACKLOG_SECONDS = 0.5  # for this long after it was behind, more of a client's input may be in the kernel
 _MOST_WARNINGS_A_SECOND = 10
 _MOST_GARBLE_LOGGED = 4096
 _UNREMARKABLE = frozenset({Cause.CLIENT_LOGOUT, Cause.CONNECTION_LOST, Cause.FAULT, Cause.OPERATOR, Cause.SHUTDOWN})
@@ -36,6 +39,8 @@ class Link:
         self.outbox = Outbox(host, port)
         self.closed = False
         self.behind = False  # the last batch left input unhandled
+        self.behind_until = float("-inf")
+        self.waiting_logon: bytes | None = None
         self.session: Session | None = None
         self._inbound: Inbound | None = None
         self._liveness: Liveness | None = None
@@ -51,19 +56,22 @@ class Link:
 
     def work(self) -> bool:
         """Handle one batch of input and one slice of a resend. True if more can be done at once."""
-        budget, heard = BATCH, False
-        while budget > 0 and not self.closed:
+        budget, heard, counters = BATCH, False, self._host.counters
+        most_sent = counters.sent + MOST_ANSWERS
+        while budget > 0 and counters.sent < most_sent and not self.closed:
             inbound = self._inbound
             if inbound is not None and inbound.gap.early and inbound.catch_up():
                 budget -= 1
                 continue
             try:
-                raw = self.framer.next()
+                raw = self.waiting_logon or self.framer.next()
                 if raw is None:
                     break
                 budget -= 1 + (len(raw) >> 9)
                 if inbound is None:
                     self._log_on(raw)
+                    if self.waiting_logon:
+                        return False
                 else:
                     inbound.receive(raw)
                     heard = True
@@ -74,7 +82,9 @@ class Link:
                 self.expel(Cause.LIMIT, str(error))
         if heard and self._liveness is not None:
             self._liveness.heard(self._host.steady())
-        self.behind = budget <= 0
+        self.behind = budget <= 0 or counters.sent >= most_sent
+        if self.behind:
+            self.behind_until = self._host.steady() + _BACKLOG_SECONDS
         resending = bool(self.outbox.waiting) and self.outbox.advance()
         return not self.closed and (self.behind or resending)
 
@@ -178,6 +188,10 @@ class Link:
         reader = validator(version if version in VERSIONS else FIX44)
         message, problem = reader.read(text)
         known = self._roster.sessions.get(message.values.get(49, ""))
+        # A client that closed and came straight back can be here before the end of its old connection has been read.
+        self.waiting_logon = raw if known and known.link and host.steady() < known.link.behind_until else None
+        if self.waiting_logon:
+            return None
         if known is not None and known.settings.ignore_unknown_tags:
             message, problem = reader.read(text, ignore_unknown=True)
         values = message.values

@@ -3,11 +3,15 @@
 import asyncio
 import selectors
 import socket
+from contextlib import suppress
+from functools import partial
+from ssl import SSLContext
 
 from gateways.addresses import Address
 from gateways.fix.connection import Connection
 from gateways.fix.host import Cause, Host, log
 from gateways.fix.roster import Roster
+from gateways.fix.tls import Handover, server_context
 
 _TICK_SECONDS = 0.05
 _STOP_SECONDS = 1.0
@@ -23,20 +27,16 @@ class Listener:
         self._ticker: asyncio.TimerHandle | None = None
         self._none_left = asyncio.Event()
         self.connections: set[Connection] = set()
+        self._handshakes: set[asyncio.Task[None]] = set()
         self.address = host.settings.listen
 
     async def start(self) -> None:
-        settings, context = self._host.settings, None
-        if settings.tls is not None:
-            from gateways.fix.tls import server_context
-
-            context = server_context(settings.tls)
+        settings = self._host.settings
+        context = server_context(settings.tls) if settings.tls else None
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._host, self._roster, self._opened, self._lost),
+            lambda: Handover(partial(self._start_tls, context)) if context else self._connection(),
             *settings.listen,
             backlog=1024,
-            ssl=context,
-            ssl_handshake_timeout=settings.logon_timeout_seconds if context else None,
         )
         self.address = Address(settings.listen.host, self._server.sockets[0].getsockname()[1])
 
@@ -85,6 +85,8 @@ class Listener:
         if self._server is not None:
             self._server.close()
             self._server = None
+        for handshake in self._handshakes:
+            handshake.cancel()
 
     async def _wait_for_clients(self, seconds: float) -> None:
         if self.connections:
@@ -93,13 +95,31 @@ class Listener:
             await self._none_left.wait()
             timer.cancel()
 
-    def _opened(self, connection: Connection) -> bool:
+    def _connection(self) -> Connection:
+        return Connection(self._host, self._roster, self._opened, self._lost)
+
+    def _start_tls(self, context: SSLContext, client: socket.socket, peer: str) -> None:
+        if not self._has_room(len(self.connections) + len(self._handshakes), peer):
+            client.close()
+            return
+        handshake = asyncio.create_task(self._shake_hands(context, client))
+        self._handshakes.add(handshake)
+        handshake.add_done_callback(self._handshakes.discard)
+
+    async def _shake_hands(self, context: SSLContext, client: socket.socket) -> None:
+        loop, seconds = asyncio.get_running_loop(), self._host.settings.logon_timeout_seconds
+        with suppress(OSError):  # The context logs a handshake that fails.
+            await loop.connect_accepted_socket(self._connection, client, ssl=context, ssl_handshake_timeout=seconds)
+
+    def _has_room(self, taken: int, peer: str) -> bool:
         limit = self._host.settings.max_connections
-        if len(self.connections) >= limit:
+        if taken >= limit:
             why = f"{limit} connections are open, which is the limit (max_connections)"
-            log.warning("FIX connection closed", why=why, peer=connection.link.peer)
-            return False
-        if self._server is None:
+            log.warning("FIX connection closed", why=why, peer=peer)
+        return taken < limit and self._server is not None
+
+    def _opened(self, connection: Connection) -> bool:
+        if not self._has_room(len(self.connections), connection.link.peer):
             return False
         self.connections.add(connection)
         if self._ticker is None:

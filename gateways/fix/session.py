@@ -65,6 +65,10 @@ class Session:
     def logged_on(self) -> bool:
         return self.link is not None
 
+    @property
+    def next_id(self) -> str:
+        return f"{self.comp_id}.{self.numbers.epoch}.{self.numbers.next_out}"
+
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         host, numbers = self.host, self.numbers
         number, now = numbers.next_out, host.real()

@@ -1,9 +1,28 @@
 """TLS on the FIX port."""
 
+import asyncio
+import socket
 import ssl
+from collections.abc import Callable
+from typing import cast
 
+from gateways.addresses import Address
 from gateways.fix.host import log
 from gateways.fix.settings import TlsSettings
+
+
+class Handover(asyncio.Protocol):
+    """Passes on an accepted socket, unread. A loop's own TLS server shows none until its handshake is over."""
+
+    def __init__(self, take: Callable[[socket.socket, str], None]) -> None:
+        self._take = take
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        try:
+            if peer := transport.get_extra_info("peername"):
+                self._take(transport.get_extra_info("socket").dup(), str(Address(*peer[:2])))
+        finally:
+            cast(asyncio.Transport, transport).abort()
 
 
 class _ReportingHandshake(ssl.SSLObject):

@@ -57,10 +57,10 @@ class Definitions:
             return
         # The y that 4.2 gets with extended tags is 4.4's.
         version = FIX44 if sender.dictionary.version == FIX42 else sender.dictionary.version
-        for number, start in enumerate(range(0, len(found), FRAGMENT), 1):
+        for start in range(0, len(found), FRAGMENT):
             entries = [spell(instrument, version) for instrument in found[start : start + FRAGMENT]]
             last = "Y" if start + FRAGMENT >= len(found) else "N"
-            head = *_ids(values, number), (560, _VALID), (393, len(found)), (893, last)
+            head = *_ids(sender, values), (560, _VALID), (393, len(found)), (893, last)
             answer(sender, values, "y", [*head, *group(146, entries)])
 
     def _find(self, sender: Counterparty, message: Fields, narrowed: bool) -> list[str]:
@@ -91,21 +91,21 @@ class Definitions:
                 yield from self._venue.series(symbol)
 
 
-def _ids(request: Values, number: int) -> tuple[tuple[int, str], ...]:
-    return (320, request[320]), (322, f"{request[34]}.{number}")
+def _ids(sender: Counterparty, request: Values) -> tuple[tuple[int, str], ...]:
+    return (320, request[320]), (322, sender.next_id)
 
 
 def _send_definitions(sender: Counterparty, request: Values, found: list[str], as_list: bool) -> None:
     version = sender.dictionary.version
     response = _LISTED if as_list and version == FIX42 else _ACCEPTED
-    for number, instrument in enumerate(found, 1):
+    for instrument in found:
         named = spell(instrument, version, None if as_list else request[55])
-        answer(sender, request, "d", [*_ids(request, number), (323, response), (393, len(found)), *named, (15, "USD")])
+        answer(sender, request, "d", [*_ids(sender, request), (323, response), (393, len(found)), *named, (15, "USD")])
 
 
 def _refuse_definition(sender: Counterparty, request: Values, refusal: RefusalError) -> None:
     response = _NO_MATCH if refusal.reason in _NOT_FOUND else _REJECTED
-    pairs = *_ids(request, 1), (323, response), (393, 0), (55, request.get(55)), (58, refusal.text)
+    pairs = *_ids(sender, request), (323, response), (393, 0), (55, request.get(55)), (58, refusal.text)
     answer(sender, request, "d", pairs)
 
 
@@ -113,4 +113,4 @@ def _refuse_list(sender: Counterparty, request: Values, refusal: RefusalError) -
     # A y has room for a text only inside an entry.
     entry = (55, request.get(55, NO_SYMBOL)), (58, refusal.text)
     result = _NONE_FOUND if refusal.reason in _NOT_FOUND else _INVALID
-    answer(sender, request, "y", [*_ids(request, 1), (560, result), (393, 0), (893, "Y"), *group(146, [entry])])
+    answer(sender, request, "y", [*_ids(sender, request), (560, result), (393, 0), (893, "Y"), *group(146, [entry])])

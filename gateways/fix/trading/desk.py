@@ -101,6 +101,9 @@ class Desk:
             session = sender.settings.comp_id
             self._venue.submit(CancelOrders(EVERY_CLASS, Reason.DISCONNECTED, session=session, quotes_too=True))
 
+    def reset(self) -> None:
+        self._market_data.forget_trades()
+
     def _receive_other(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
         values = message.values
         if msg_type not in self._queries:

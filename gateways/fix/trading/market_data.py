@@ -22,6 +22,7 @@ from gateways.fix.trading.writing import Pairs, answer, group, timestamp
 from gateways.ports import Venue
 
 MOST_LEVELS = 100
+_LAST_TRADES = "fix_last_trades"
 
 _BID, _OFFER, _TRADE = "0", "1", "2"  # MDEntryType (269)
 _ENTRY_TYPES = {entry_type: entry_type for entry_type in (_BID, _OFFER, _TRADE)}
@@ -53,7 +54,7 @@ class MarketData:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
         self._subscriptions: Subscriptions[list[_View]] = Subscriptions(262)
-        self._last_trades: dict[str, Printed] = {}
+        self._last_trades = venue.journal.kept(_LAST_TRADES, Printed)
         self.watched: dict[str, list[_View]] = {}
 
     def request(self, sender: Counterparty, message: Fields) -> None:
@@ -100,15 +101,19 @@ class MarketData:
             self._unwatch(views)
 
     def printed(self, event: Printed, time: int) -> None:
-        if event.market == OUR_MARKET:
+        last = self._last_trades.get(event.instrument)
+        # A correction is printed under the number of the trade that it corrects, which need not be the last.
+        if event.market == OUR_MARKET and (last is None or event.trade >= last.trade):
             self._last_trades[event.instrument] = event
+            self._venue.journal.keep(_LAST_TRADES, event.instrument, event)
 
     def print_cancelled(self, event: PrintCancelled, time: int) -> None:
         if event.latest:
-            self._last_trades.pop(event.instrument, None)
+            self._forget_trade(event.instrument)
 
     def forget_trades(self) -> None:
-        self._last_trades.clear()
+        for instrument in list(self._last_trades):
+            self._forget_trade(instrument)
 
     def publish(self, events: Sequence[Event], time: int) -> None:
         touched: dict[str, list[Printed]] = {}
@@ -122,6 +127,10 @@ class MarketData:
         for instrument, trades in touched.items():
             for view in self.watched.get(instrument, ()):
                 self._update(view, trades if _TRADE in view.entry_types else [], time)
+
+    def _forget_trade(self, instrument: str) -> None:
+        self._last_trades.pop(instrument, None)
+        self._venue.journal.keep(_LAST_TRADES, instrument, None)
 
     def _update(self, view: _View, trades: list[Printed], time: int) -> None:
         before, view.levels = view.levels, self._levels(view)

@@ -59,7 +59,7 @@ class MassCancels:
                 text = refusal.text if refusal else "The session has no open order that fits the mass cancel"
                 business_reject(sender, values, OTHER, text, values[11])
             return
-        report_id = f"MASS.{values[34]}"
+        report_id = f"MASS.{sender.next_id}"
         pairs: list[tuple[int, object]] = [(11, values[11]), (37, report_id), (1369, report_id), (530, scope)]
         if refusal:
             pairs += (531, _REFUSED), (532, _reject_code(scope, refusal.reason)), (58, refusal.text)

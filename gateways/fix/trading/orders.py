@@ -111,7 +111,7 @@ class Orders:
         values, dictionary, now = message.values, sender.dictionary, self._venue.now()
         order = self._ids.find(sender.settings.comp_id, values.get(11), values.get(37))
         # No execution's id starts with a word.
-        exec_id = f"STATUS.{order.id if order else NONE}.{values[34]}"
+        exec_id = f"STATUS.{sender.next_id}"
         if order:
             body, route = status_report(sender, order, exec_id, now)
             body = compose(dictionary, "8", [(790, values.get(790))]) + body

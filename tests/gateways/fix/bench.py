@@ -108,6 +108,9 @@ class Echo:
     def disconnected(self, sender):
         self.disconnections.append(sender.settings.comp_id)
 
+    def reset(self):
+        self.received.clear()
+
 
 class Bench:
     def __init__(self, fix=None, **session):

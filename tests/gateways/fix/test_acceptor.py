@@ -108,6 +108,20 @@ def test_a_flood_loses_nothing_and_does_not_starve_a_quiet_client(run):
             assert len(senders) == 3001 and senders.index("B") <= 5 * BATCH
 
 
+def test_a_client_may_come_straight_back_while_its_closed_connection_still_has_input(run):
+    @run
+    async def _():
+        async with Served() as served:
+            first = await served.logon()
+            first.send("0", times=30 * BATCH)
+            first.writer.close()
+            again = await served.connect()
+            again.number = first.number
+            again.send("A", "98=0|108=30")
+            again.send("1", "112=X")
+            assert brief([await again.read(), await again.read()], 112) == ["A", "0 112=X"]
+
+
 def test_drain_sees_a_connection_not_yet_accepted_and_its_close(run):
     @run
     async def _():
@@ -212,6 +226,19 @@ def test_tls_carries_a_session_and_a_plain_client_is_logged(run, tls):
             await served.acceptor.drain()
             assert len(served.application.received) == 2 * BATCH
             assert b"\x0135=5\x01" in (await peer.reader.read())[-100:]
+
+
+def test_a_tls_handshake_counts_as_a_connection_until_it_times_out(run, tls):
+    @run
+    async def _():
+        context = ssl.create_default_context(cafile=tls["certificate"])
+        async with Served(tls=tls, max_connections=2, logon_timeout_seconds=0.3) as served:
+            await served.logon("A", ssl=context)
+            with capture_logs() as logs:
+                for peer in [await served.connect(), await served.connect()]:
+                    assert await peer.reader.read() == b""
+            assert ["max_connections" in log["why"] for log in logs] == [True]
+            await served.logon("B", ssl=context)
 
 
 def test_an_unusable_certificate_is_named(run, tmp_path):

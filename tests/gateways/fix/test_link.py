@@ -3,6 +3,7 @@ from hypothesis import strategies as st
 from structlog.testing import capture_logs
 
 from gateways.fix.dictionary import stock
+from gateways.fix.link import BATCH, MOST_ANSWERS
 from tests.gateways.fix.bench import ORDER, START, Bench, framed, utc
 
 BODIES = {
@@ -50,3 +51,28 @@ def test_whatever_a_client_sends_it_is_answered_only_with_what_a_stock_engine_ac
             raw = framed("".join(f"{tag}={value}|" for tag, value in fields.items() if value is not None), version)
             for answer in client.feed(raw):
                 assert all(value and stock(version).allows(answer[35], tag, value) for tag, value in answer.pairs)
+
+
+def test_a_clients_turn_ends_once_its_requests_have_caused_many_answers():
+    bench = Bench()
+    client = bench.logon()
+    bench.application.receive = lambda sender, *_: [sender.send("d", "") for _ in range(MOST_ANSWERS)]
+    client.link.framer.feed(client.encode("c", "320=A") + client.encode("c", "320=B"))
+
+    assert [(client.link.work(), len(client.read())) for _ in range(2)] == [(True, MOST_ANSWERS)] * 2
+
+
+def test_a_second_logon_that_waited_for_a_busy_session_is_closed_if_that_is_still_live():
+    bench = Bench()
+    busy, second = bench.logon(), bench.connect()
+    busy.feed(b"".join(busy.encode("0") for _ in range(BATCH)))
+    assert (second.logon(), second.closed) == ([], False)
+
+    bench.advance(1)
+
+    assert (second.read(), second.closed, busy.closed) == ([], True, False)
+
+
+def test_a_body_length_of_very_many_digits_is_past_the_limit():
+    (logout,) = Bench().logon().feed(b"8=FIX.4.4\x019=" + b"9" * 30 + b"\x01")
+    assert "max_message_bytes" in logout[58]

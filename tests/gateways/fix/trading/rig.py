@@ -61,6 +61,10 @@ class Client:
         self.inbox, self._read, self._numbers, self.throttled = [], 0, itertools.count(1), False
         self._ids = (f"ID{number}" for number in itertools.count(1))
 
+    @property
+    def next_id(self):
+        return f"{self.settings.comp_id}.0.{len(self.inbox) + 1}"
+
     def send(self, msg_type, body, header=""):
         if oracle.AVAILABLE and not self.settings.extended_tags:
             oracle.validate(self.settings.version, msg_type, header, body)
