@@ -30,7 +30,9 @@ def feed(
             "if there are any, with commas between. Multicast groups, or unicast addresses of this machine.",
         ),
     ] = None,
-    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the lines from a venue's file.")] = None,
+    config: Annotated[
+        Path | None, typer.Option(envvar="OXSIM_CONFIG", metavar="FILE", help="Take the lines from a venue's file.")
+    ] = None,
     tcp: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Read over TCP instead.")] = None,
     interface: Annotated[str | None, typer.Option(help="Join groups here: an address, or a name such as eth0.")] = None,
     line: Annotated[list[int] | None, typer.Option(min=1, metavar="N", help="Only this line. May be repeated.")] = None,

@@ -165,3 +165,10 @@ async def test_a_closed_pipe_ends_it_quietly():
         os.close(writing)
 
         assert (await soon(child.stderr.read()), await soon(child.wait())) == (b"", 0)
+
+
+def test_the_configuration_may_be_named_by_the_environment(monkeypatch, capsys, tmp_path):
+    monkeypatch.setenv("OXSIM_CONFIG", str(tmp_path / "absent.toml"))
+    with pytest.raises(SystemExit):
+        main(["feed", "--line", "99"])
+    assert "absent.toml" in capsys.readouterr().err
