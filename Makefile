@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install run test lint bench
+.PHONY: install run test lint bench fuzz kills
 
 install: $(INSTALLED)
 
@@ -27,3 +27,11 @@ lint: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Ten minutes for each harness. atheris has wheels for Linux only, so `make install` leaves it out.
+fuzz: $(INSTALLED)
+	$(BIN)/pip install --quiet --disable-pip-version-check 'atheris>=3,<4'
+	$(BIN)/python -m tests.fuzz $(ARGS)
+
+kills: $(INSTALLED)
+	$(BIN)/python -m tests.system.kills $(ARGS)
