@@ -9,7 +9,7 @@ from exchange.instruments import class_of, parse_series
 from exchange.prices import PENNY, format_price
 from exchange.records import AwayState
 from exchange.times import NEVER
-from router import broker, flights
+from router import broker, flights, holding
 from router.commands import (
     ROUTER,
     AddMarket,
@@ -17,6 +17,7 @@ from router.commands import (
     Cover,
     Liquidate,
     PrintAwayTrade,
+    ReleaseReplies,
     ScriptReply,
     SetAwayQuote,
     SetMarkets,
@@ -165,6 +166,7 @@ _HANDLERS: Mapping[type[c.Command], Callable[[Router, Any], None]] = {
     SetAwayQuote: _set_quote,
     ScriptReply: _script,
     ClearReplies: _clear_scripts,
+    ReleaseReplies: holding.release,
     PrintAwayTrade: _print,
     Cover: lambda router, command: flights.cover(router, command.instrument),
     Liquidate: _liquidate,

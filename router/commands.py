@@ -25,6 +25,7 @@ class Script(Struct, frozen=True):
     silent: bool = False
     delay: int | None = None  # in place of the market's latency
     instrument: str = ""  # if set, orders in other instruments leave it waiting
+    held: bool = False  # the answer comes when it is released, and never times out
 
 
 class RouterCommand(Command, frozen=True):
@@ -54,6 +55,12 @@ class ScriptReply(RouterCommand, frozen=True):
 
 
 class ClearReplies(RouterCommand, frozen=True):
+    market: str
+
+
+class ReleaseReplies(RouterCommand, frozen=True):
+    """The market gives every answer that a script has held."""
+
     market: str
 
 

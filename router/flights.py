@@ -40,8 +40,9 @@ def send(router: Router, route: Route) -> None:
         left = reduced(state.quote, -route.side, route.qty)
         router.set_quote(route.instrument, route.market, AwayState(left, state.firm))
     declined = for_its_quote and sum(qty for qty, _ in answer.fills) < committed
-    answers_at = NEVER if answer.silent else router.now + latency
-    flight = Flight(setup.routes, route, router.now, answer.fills, declined, answers_at)
+    held = script is not None and script.held
+    answers_at = NEVER if answer.silent or held else router.now + latency
+    flight = Flight(setup.routes, route, router.now, answer.fills, declined, answers_at, held=held)
     router.add_flight(flight)
     tell(router, flight, RouteStatus.SENT)
 

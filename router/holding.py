@@ -1,13 +1,7 @@
 """Answers that wait to be asked for, so that a certification can keep size away for as long as its tester takes."""
 
-from router.commands import RouterCommand
+from router.commands import ReleaseReplies
 from router.state import Router
-
-
-class ReleaseReplies(RouterCommand, frozen=True):
-    """The market gives every answer that a script has held."""
-
-    market: str
 
 
 def release(router: Router, command: ReleaseReplies) -> None:

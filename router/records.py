@@ -28,6 +28,7 @@ class Flight(Struct):
     declined: bool
     answers_at: int  # NEVER if the market stays silent
     timed_out: bool = False
+    held: bool = False
 
 
 class Account(Struct):

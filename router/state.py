@@ -13,7 +13,7 @@ TIMEOUT = 3 * SECOND
 
 
 def next_step(flight: Flight) -> int:
-    return flight.answers_at if flight.timed_out else min(flight.answers_at, flight.sent + TIMEOUT)
+    return flight.answers_at if flight.timed_out or flight.held else min(flight.answers_at, flight.sent + TIMEOUT)
 
 
 class Router:

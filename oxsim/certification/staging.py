@@ -13,8 +13,7 @@ from gateways.fix.faults import FaultKind
 from oxsim.certification.steps import PlannedQuote, Step
 from oxsim.certification.trial import Trial
 from oxsim.certification.values import SIDES
-from router.commands import Script, ScriptReply, SetAwayQuote
-from router.holding import ReleaseReplies
+from router.commands import ReleaseReplies, Script, ScriptReply, SetAwayQuote
 
 _HOUSE_ID = "CERTIFICATION"
 
@@ -79,8 +78,7 @@ def _away_quote(trial: Trial, step: Step) -> None:
 
 
 def _away_reply(trial: Trial, step: Step) -> None:
-    script = Script(tuple((fill.qty, fill.price) for fill in step.fills))
-    script = replace(script, held=True) if step.hold else script
+    script = Script(tuple((fill.qty, fill.price) for fill in step.fills), held=step.hold)
     trial.venue.submit(ScriptReply(trial.arena.market(step.away_market), script))
 
 
