@@ -36,13 +36,13 @@ class ReferenceClient(FixSession):
             pause = min(pause * 2, _LONGEST_PAUSE)
             # Being cut off is part of some cases, and the next task then says to log on.
             with suppress(DisconnectedError, LogonRefusedError):
+                while self.connected and self.poll():
+                    pass
                 if task and task["id"] != done and self._is_ready_for(task):
                     self.perform(task)
                     done, pause = task["id"], _SHORTEST_PAUSE
                 elif self.connected and self.poll(pause):
                     pause = _SHORTEST_PAUSE
-                while self.connected and self.poll():
-                    pass
             if not self.connected:
                 time.sleep(pause)
 

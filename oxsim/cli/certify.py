@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import ssl
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -97,7 +98,9 @@ def certify(
 
 
 def _say(text: str) -> None:
-    print(printable(text), flush=True)
+    # A plan's titles may be in letters that a CI job's locale lacks.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def _read(path: Path, outlines: list[Json]) -> str:
