@@ -37,7 +37,8 @@ async function request(address, options, read) {
   throw new Error(detail ?? `The venue answered with status ${response.status}.`);
 }
 
-const parse = (response) => (response.headers.get("content-type")?.includes("json") ? response.json() : response.text());
+const parse = (response) =>
+  response.headers.get("content-type")?.includes("json") ? response.json() : response.text();
 
 export function get(route, values) {
   return request(url(route, values), { signal: AbortSignal.timeout(PATIENCE_MS) }, (response) => {

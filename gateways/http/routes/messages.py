@@ -1,5 +1,6 @@
 """FIX messages: a session's log, an order's share of it, the diagnosis of pasted ones, and a QuickFIX file."""
 
+import asyncio
 import re
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -155,11 +156,18 @@ async def order_messages(here: Here, order_id: str, offset: Offset = 0, limit: P
     return [Decoded.model_validate(_decoded(wire, fixlog.mark(wire)), from_attributes=True) for wire in wires]
 
 
+def _diagnoses(text: str) -> list[Diagnosis]:
+    return [Diagnosis.model_validate(each, from_attributes=True) for each in diagnosis.diagnose(text)]
+
+
 @routes.post("/diagnose")
 async def diagnose(pasted: Pasted) -> list[Diagnosis]:
     """Decode each FIX message in the text, and say what is wrong with it and how to put it right."""
-    if found := diagnosis.diagnose(pasted.text):
-        return [Diagnosis.model_validate(each, from_attributes=True) for each in found]
+    if (count := pasted.text.count("8=FIX")) > MOST_MESSAGES:
+        raise CommandError(f"the text holds {count} messages, and the limit is {MOST_MESSAGES}")
+    # A long paste takes long enough to hold up trading, and it needs nothing of the venue's.
+    if found := await asyncio.to_thread(_diagnoses, pasted.text):
+        return found
     raise CommandError("the text holds no FIX message: one starts with 8=FIX and has SOH, | or ^A between its fields")
 
 

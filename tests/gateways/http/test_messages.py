@@ -82,8 +82,8 @@ def test_a_pasted_message_is_decoded_and_its_faults_are_named(venue):
 
 @pytest.mark.parametrize(
     ("text", "said"),
-    [("hello", "holds no FIX message"), ("8" * 100_001, "at most 100000")],
-    ids=["no message", "too long"],
+    [("hello", "holds no FIX message"), ("8" * 100_001, "at most 100000"), ("8=FIX|" * 501, "the limit is 500")],
+    ids=["no message", "too long", "too many"],
 )
 def test_a_paste_that_cannot_be_diagnosed_is_refused_with_the_reason(venue, text, said):
     with pytest.raises(HttpError, match=said):

@@ -52,6 +52,8 @@ def test_a_fill_is_corrected_and_busted_from_its_story_and_a_refusal_says_why(co
     console.row("Story", "Filled 5").get_by_role("link").click()
 
     expect(console.submit("Correct a trade", "Correct", {"New price": "1.95"})).to_contain_text("is corrected")
+    console.row("Fills", "1.95").filter(has_text=order.client_id).get_by_role("link").click()
+    expect(console.panel("Fills").locator(".chosen")).to_contain_text("Correct")
     expect(console.submit("Bust a trade", "Bust", {})).to_contain_text("The trade is busted")
     expect(console.submit("Bust a trade", "Bust", {})).to_contain_text("already been busted")
     assert venue.http.order(order.order_id)["filled"] == 0
@@ -66,6 +68,7 @@ def test_a_floor_cross_shows_its_allocation(console):
     console.submit("Cross on the floor", "Cross", {crowd: "MM1 20 at 2.05"})
 
     expect(console.row("Allocation", "Crowd")).to_contain_text("MM1202.05")
+    expect(console.panel("Allocation")).to_contain_text("the 20 left to sell are cancelled")
 
 
 def test_a_session_is_added_renumbered_and_removed_and_a_feed_fault_is_armed(console, venue):

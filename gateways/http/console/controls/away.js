@@ -3,12 +3,16 @@
 import { get, path, post, send } from "../api.js";
 import { h } from "../dom.js";
 import { orderOutcome } from "../market/ticket.js";
-import { check, choice, decimal, form, hint, lines, parseLines, verbatim, whole } from "../parts/forms.js";
+import { button, check, choice, decimal, form, hint, lines, parseLines, verbatim, whole } from "../parts/forms.js";
 import { empty, panel } from "../parts/layout.js";
 import { instrumentField, instrumentList, suggestions } from "./instruments.js";
 
 const FILL = /^(?<qty>\d+)(?:\s*(?:at|@)?\s*(?<=\D)(?<price>[\d.]+))?$/;
-const LINKAGE = [["pa", "P/A"], ["principal", "Principal"], ["satisfaction", "Satisfaction"]];
+const LINKAGE = [
+  ["pa", "P/A"],
+  ["principal", "Principal"],
+  ["satisfaction", "Satisfaction"],
+];
 
 async function setQuote({ mic, instrument, ...quote }) {
   await send("PUT", path`away/${mic}/quotes/${instrument}`, quote);
@@ -25,14 +29,25 @@ async function printTrade({ mic, ...trade }) {
   return `${mic} printed ${trade.qty} at ${trade.price}.`;
 }
 
+function dropButton({ mic, replies_waiting }) {
+  return button(`Drop ${replies_waiting} waiting at ${mic}`, async () => {
+    await send("DELETE", path`away/${mic}/replies`);
+    return `${mic} will fill at its quote again.`;
+  });
+}
+
 const sendOrder = async ({ mic, ...order }) => orderOutcome(await post(path`away/${mic}/linkage-orders`, order));
 
 function view({ markets, names }, params) {
-  if (!markets.length) return panel("Away markets", empty("There are no away markets. Add [[away]] to the configuration."));
+  if (!markets.length)
+    return panel("Away markets", empty("There are no away markets. Add [[away]] to the configuration."));
   const market = choice("Market", verbatim(markets.map((each) => each.mic)), { name: "mic" });
   const instrument = instrumentField(names, params.instrument);
-  const terms = [whole("Quantity", { name: "qty", required: true }), decimal("Price", { name: "price", required: true })];
-  const scripted = markets.filter((each) => each.replies_waiting).map((each) => `${each.mic} has ${each.replies_waiting} waiting`);
+  const terms = [
+    whole("Quantity", { name: "qty", required: true }),
+    decimal("Price", { name: "price", required: true }),
+  ];
+  const scripted = markets.filter((each) => each.replies_waiting).map(dropButton);
   const quoted = (label, name) => [decimal(label, { name }), whole(`${label} size`, { name: `${name}_size`, min: 0 })];
   return h(
     "div.halves.level",
@@ -50,7 +65,7 @@ function view({ markets, names }, params) {
       ),
     ),
     panel(
-      { title: "Script a reply", note: scripted.join(", ") },
+      { title: "Script a reply", tools: scripted },
       form(
         "reply",
         "Queue reply",
@@ -64,7 +79,15 @@ function view({ markets, names }, params) {
     ),
     panel(
       "Print an away trade",
-      form("print", "Print trade", printTrade, instrument, market, terms, hint("It can elect stops, or trade through our quote.")),
+      form(
+        "print",
+        "Print trade",
+        printTrade,
+        instrument,
+        market,
+        terms,
+        hint("It can elect stops, or trade through our quote."),
+      ),
     ),
     panel(
       "Send OX a Linkage order",

@@ -7,16 +7,33 @@ import { choice, form, hint, whole } from "../parts/forms.js";
 import { badge, facts, panel } from "../parts/layout.js";
 import { table } from "../parts/tables.js";
 
-const KINDS = [["drop", "Drop"], ["duplicate", "Duplicate"], ["reorder", "Reorder"], ["reset", "Reset numbers"]];
-const STREAMS = [["a", "A"], ["b", "B"], ["tcp", "TCP"]];
+const KINDS = [
+  ["drop", "Drop"],
+  ["duplicate", "Duplicate"],
+  ["reorder", "Reorder"],
+  ["reset", "Reset numbers"],
+];
+const STREAMS = [
+  ["a", "A"],
+  ["b", "B"],
+  ["tcp", "TCP"],
+];
 
 const COLUMNS = [
   ["Line", (line) => line.line, "num"],
-  ["Destinations", (line) => Object.entries(line.destinations).map(([stream, to]) => h("div", `${stream.toUpperCase()} `, h("code", to)))],
+  [
+    "Destinations",
+    (line) =>
+      Object.entries(line.destinations).map(([stream, to]) => h("div", `${stream.toUpperCase()} `, h("code", to))),
+  ],
   ["Next block", (line) => count(line.next_number), "num"],
   ["Messages", (line) => count(line.messages_sent), "num"],
   ["Failures", (line) => count(line.send_failures), "num"],
-  ["Faults", (line) => line.faults.map(({ stream, kind, left }) => badge("warning", `${stream}: ${kind} ×${left}`)), "prose"],
+  [
+    "Faults",
+    (line) => line.faults.map(({ stream, kind, left }) => badge("warning", `${stream}: ${kind} ×${left}`)),
+    "prose",
+  ],
 ];
 
 async function inject(fault) {

@@ -29,8 +29,15 @@ function allocation(result) {
   ];
   const orders = [result.order_id, result.contra_order_id].filter(Boolean).map((id) => [orderLink(id), " "]);
   return panel(
-    { title: "Allocation", note: orders, tools: badge(result.status === "executed" ? "filled" : "rejected", words(result.status)) },
+    {
+      title: "Allocation",
+      note: orders,
+      tools: badge(result.status === "executed" ? "filled" : "rejected", words(result.status)),
+    },
     h("p.remark", result.reason, " ", rule(result.rule)),
+    result.left.map((left) =>
+      h("p.remark", orderLink(left.order_id), `: the ${count(left.qty)} left to ${left.side} are ${left.outcome}.`),
+    ),
     table(COLUMNS, fills, { none: "Nothing traded." }),
   );
 }
@@ -41,7 +48,11 @@ export function floor() {
 
   async function cross({ crowd, ...terms }) {
     result = null;
-    result = await post("floor/crosses", { ...terms, midpoint: !terms.price, crowd: parseLines(crowd, RESPONSE, EXAMPLE) });
+    result = await post("floor/crosses", {
+      ...terms,
+      midpoint: !terms.price,
+      crowd: parseLines(crowd, RESPONSE, EXAMPLE),
+    });
   }
 
   const view = (data) =>
@@ -60,7 +71,8 @@ export function floor() {
           decimal("Price", { name: "price", placeholder: "Midpoint" }),
           field("Firm", { name: "firm", required: true }),
           field("Contra firm", { name: "contra_firm", placeholder: "The same" }),
-          h("div.checks", check("“G” exemption", { name: "g_exemption" }), check("Post what is left", { name: "post" })),
+          check("“G” exemption", { name: "g_exemption" }),
+          check("Post what is left", { name: "post" }),
           lines("The crowd, in the order spoken", { name: "crowd", placeholder: EXAMPLE }),
           hint("The crowd is opposite the agency order. A role is market-maker, member or non-member."),
         ),

@@ -22,7 +22,11 @@ export function suggestions() {
 }
 
 export const instrumentList = (names) =>
-  h("datalist", { id: "instruments" }, names.map((name) => h("option", { value: name }, instrument(name))));
+  h(
+    "datalist",
+    { id: "instruments" },
+    names.map((name) => h("option", { value: name }, instrument(name))),
+  );
 
-export const instrumentField = (names, value) =>
-  field("Instrument", { name: "instrument", list: "instruments", value, placeholder: names[0], required: true, class: "code", wide: true });
+export const instrumentField = (names, value = names[0]) =>
+  field("Instrument", { name: "instrument", list: "instruments", value, required: true, class: "code", wide: true });

@@ -30,7 +30,8 @@ const FAULT_FIELDS = {
   text: { maxlength: 256 },
 };
 
-const sessionChoice = (list) => choice("Session", verbatim(list.map((session) => session.comp_id)), { name: "session", required: true });
+const sessionChoice = (list) =>
+  choice("Session", verbatim(list.map((session) => session.comp_id)), { name: "session", required: true });
 
 function actions({ comp_id: name, faults, state }) {
   const clear = async () => {
@@ -43,7 +44,8 @@ function actions({ comp_id: name, faults, state }) {
   };
   const ask = `Remove ${name}? It is logged out, and its orders and quotes are cancelled.`;
   return [
-    (faults.length > 0 || state === "silent") && button("Clear faults", clear, { "aria-label": `Clear faults of ${name}` }),
+    (faults.length > 0 || state === "silent") &&
+      button("Clear faults", clear, { "aria-label": `Clear faults of ${name}` }),
     button("Remove", remove, { ask, "aria-label": `Remove ${name}` }),
   ];
 }
@@ -78,11 +80,19 @@ function adding() {
       "add",
       "Add session",
       submit,
-      field("CompID", { name: "comp_id", required: true, maxlength: 64, autocomplete: "off" }),
+      field("CompID", { name: "comp_id", required: true, maxlength: 64 }),
       field("Firm", { name: "firm", placeholder: "The CompID" }),
       choice("Version", [["", "Any"], ...verbatim(["FIX.4.2", "FIX.4.4", "FIXT.1.1"])], { name: "version" }),
       field("Password", { name: "password", type: "password", autocomplete: "new-password" }),
-      choice("Numbers restart", [["daily", "Daily"], ["logon", "At logon"], ["never", "Never"]], { name: "reset" }),
+      choice(
+        "Numbers restart",
+        [
+          ["daily", "Daily"],
+          ["logon", "At logon"],
+          ["never", "Never"],
+        ],
+        { name: "reset" },
+      ),
       field("Drop copy of firms", { name: "drop_copy" }),
       h(
         "div.checks",
@@ -125,6 +135,9 @@ export function sessions() {
   return {
     load: () => ({ list: get("sessions") }),
     view: ({ list }, params) =>
-      stack(panel("FIX sessions", sessionTable(list, params, [["", actions, "num"]])), h("div.thirds", faults(list), numbers(list), adding())),
+      stack(
+        panel("FIX sessions", sessionTable(list, params, [["", actions, "num"]])),
+        h("div.thirds", faults(list), numbers(list), adding()),
+      ),
   };
 }

@@ -30,7 +30,11 @@ const nbbo = (quote) => `${price(quote.nbbo.bid)} × ${price(quote.nbbo.ask)}`;
 function half(quote, label, chosen, inTheMoney) {
   if (!quote) return h("td", { colspan: HEADINGS.length });
   const current = quote.instrument === chosen;
-  const link = { href: choosing(quote.instrument), "aria-label": named(quote.instrument), "aria-current": current && "true" };
+  const link = {
+    href: choosing(quote.instrument),
+    "aria-label": named(quote.instrument),
+    "aria-current": current && "true",
+  };
   const cells = [
     h("a", link, label),
     muted(size(quote.volume)),
@@ -47,7 +51,8 @@ function half(quote, label, chosen, inTheMoney) {
 
 function grid(series, stock, chosen) {
   const strikes = new Map();
-  for (const quote of series) strikes.set(quote.strike, { ...strikes.get(quote.strike), [quote.call ? "call" : "put"]: quote });
+  for (const quote of series)
+    strikes.set(quote.strike, { ...strikes.get(quote.strike), [quote.call ? "call" : "put"]: quote });
   const spot = Number(stock.last ?? stock.nbbo.bid ?? Number.NaN);
   const row = ([strike, { call, put }]) =>
     h(
@@ -86,7 +91,7 @@ export function chain({ listed, series, expiration, book }, params) {
   const note = "Bid and Ask are OX's, bold when at the NBBO. Choose a price to trade with it";
   return panel(
     { title: "Option chain", note, tools: tabs("Expirations", listed.expirations.map(tab)) },
-    underlying(listed.stock, book.instrument),
+    underlying(book.instrument === listed.symbol ? book : listed.stock, book.instrument),
     series.length ? grid(series.slice(0, CHAIN_PAGE), listed.stock, book.instrument) : empty("No series is listed."),
     stepper(params, "series", CHAIN_PAGE, series.length > CHAIN_PAGE),
   );

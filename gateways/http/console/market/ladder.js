@@ -17,7 +17,8 @@ function levels(book, name) {
 }
 
 function row(book, name, level, widest) {
-  const hidden = ({ size: qty, queue }) => h("span.hidden", { title: "Hidden: no member sees it" }, `${count(qty)} ${queue}`);
+  const hidden = ({ size: qty, queue }) =>
+    h("span.hidden", { title: "Hidden: no member sees it" }, `${count(qty)} ${queue}`);
   const awaySize = level.away.reduce((sum, each) => sum + each[`${name}_size`], 0);
   const markets = level.away.map((each) => `${each.market} ${count(each[`${name}_size`])}`).join(", ");
   const href = choosing(book.instrument, name === "bid" ? "sell" : "buy", level.price);
@@ -37,7 +38,10 @@ export function ladder(book) {
   const heading = (text, classes) => h("th", { scope: "col", class: classes }, text);
   const body = h(
     "table.ladder",
-    h("thead", h("tr", heading("Price", "num"), heading("Displayed", "num"), heading("Hidden"), heading("Away", "num"))),
+    h(
+      "thead",
+      h("tr", heading("Price", "num"), heading("Displayed", "num"), heading("Hidden"), heading("Away", "num")),
+    ),
     h(
       "tbody",
       asks.map((level) => row(book, "ask", level, widest)),

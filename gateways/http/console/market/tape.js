@@ -6,11 +6,15 @@ import { clock, count, words } from "../format.js";
 import { instrumentLink, muted, panel, tabs } from "../parts/layout.js";
 import { olderThan, pager, table } from "../parts/tables.js";
 
-export const TAPE_PAGE = 14;
+export const TAPE_PAGE = 16;
 const OUR_MARKET = "ARCO";
 
 function what({ instrument, market, kind, busted }) {
-  const notes = [busted && "busted", market !== OUR_MARKET && market, kind !== "electronic" && words(kind).toLowerCase()];
+  const notes = [
+    busted && "busted",
+    market !== OUR_MARKET && market,
+    kind !== "electronic" && words(kind).toLowerCase(),
+  ];
   const note = notes.filter(Boolean).join(", ");
   return h("span", { title: note }, instrumentLink(instrument), " ", muted(note));
 }
@@ -27,6 +31,14 @@ export function tape({ prints }, params) {
     ["All", amended({ tape: null, before: null }), !params.tape],
     ["This instrument", amended({ tape: "chosen", before: null }), !!params.tape],
   ]);
-  const options = { key: (trade) => trade.number, rowClass: (trade) => trade.busted && "struck", none: "No trades yet." };
-  return panel({ title: "Tape", tools, class: "flowing" }, table(COLUMNS, prints, options), pager(params, "before", olderThan(prints, TAPE_PAGE)));
+  const options = {
+    key: (trade) => trade.number,
+    rowClass: (trade) => trade.busted && "struck",
+    none: "No trades yet.",
+  };
+  return panel(
+    { title: "Tape", tools, class: "flowing" },
+    table(COLUMNS, prints, options),
+    pager(params, "before", olderThan(prints, TAPE_PAGE)),
+  );
 }

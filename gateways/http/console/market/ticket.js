@@ -8,13 +8,35 @@ import { badge, orderLink, panel } from "../parts/layout.js";
 
 const KINDS = [
   ["", "Limit or market"],
-  ...["inside-limit", "now", "pnp", "pnp-blind", "pnp-light", "liquidity-adding", "tracking", "stop", "stop-limit", "all-or-none"],
+  ...[
+    "inside-limit",
+    "now",
+    "pnp",
+    "pnp-blind",
+    "pnp-light",
+    "liquidity-adding",
+    "tracking",
+    "stop",
+    "stop-limit",
+    "all-or-none",
+  ],
 ];
 const CAPACITIES = ["firm", "customer", "professional", "broker-dealer", "market-maker", "away-market-maker"];
-const SELF_TRADE = [["", "Allow"], ["newest", "Cancel newest"], ["oldest", "Cancel oldest"], ["both", "Cancel both"]];
+const SELF_TRADE = [
+  ["", "Allow"],
+  ["newest", "Cancel newest"],
+  ["oldest", "Cancel oldest"],
+  ["both", "Cancel both"],
+];
 const LEG = /^(?<side>buy|sell)\s+(?<ratio>\d+)\s+(?<instrument>\S+)$/i;
 
-export const orderOutcome = (order) => [orderLink(order.order_id), " ", badge(order.status), " ", order.events.at(-1)?.text];
+export const orderOutcome = (order) => [
+  orderLink(order.order_id),
+  " ",
+  badge(order.status),
+  " ",
+  order.events.at(-1)?.text,
+];
 
 export function ticket({ book, listed, series }, params) {
   const example = `buy 1 ${series[0]?.instrument ?? "XYZ271217C00050000"}`;
@@ -22,7 +44,11 @@ export function ticket({ book, listed, series }, params) {
     orderOutcome(await post("orders", { ...terms, instrument: book.instrument, legs: parseLines(legs, LEG, example) }));
   const isStock = book.instrument === listed.symbol && !params.legs;
   return panel(
-    { title: "Ticket", note: params.legs ? `${listed.symbol} complex order` : instrument(book.instrument), class: "ticket" },
+    {
+      title: "Ticket",
+      note: params.legs ? `${listed.symbol} complex order` : instrument(book.instrument),
+      class: "ticket",
+    },
     form(
       "ticket",
       "Send order",

@@ -36,7 +36,10 @@ export function certification() {
       planName = event.target.value;
       redraw();
     };
-    const cases = [["", `All ${plural(plan.cases.length, "case")}`], ...plan.cases.map((each) => [each.name, each.title])];
+    const cases = [
+      ["", `All ${plural(plan.cases.length, "case")}`],
+      ...plan.cases.map((each) => [each.name, each.title]),
+    ];
     return panel(
       "Start a run",
       form(
@@ -45,7 +48,11 @@ export function certification() {
         start,
         choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", required: true }),
         whole("Seconds a case", { name: "timeout", value: 120 }),
-        choice("Plan", plans.map((each) => [each.name, each.title]), { name: "plan", value: plan.name, onchange, wide: true }),
+        choice(
+          "Plan",
+          plans.map((each) => [each.name, each.title]),
+          { name: "plan", value: plan.name, onchange, wide: true },
+        ),
         choice("Cases", cases, { name: "only", wide: true }),
         hint(plan.description),
       ),
@@ -72,7 +79,10 @@ function outline(plan, params) {
     ["What it checks", (each) => each.description, "prose muted"],
   ];
   const note = "No run yet. Start one, and its instructions appear here as they come";
-  return panel({ title: plan.title, note }, pagedTable(params, "cases", columns, plan.cases, { none: "The plan has no cases." }));
+  return panel(
+    { title: plan.title, note },
+    pagedTable(params, "cases", columns, plan.cases, { none: "The plan has no cases." }),
+  );
 }
 
 function history(runs, current, params) {
@@ -84,11 +94,16 @@ function history(runs, current, params) {
     ["Result", (run) => badge(run.status)],
   ];
   const options = { key: (run) => run.id, rowClass: (run) => run.id === current?.id && "chosen", none: "No runs yet." };
-  return panel("Runs", table(columns, runs, options), pager(params, "before", runs.length === RUNS_PAGE ? runs.at(-1).id : null));
+  return panel(
+    "Runs",
+    table(columns, runs, options),
+    pager(params, "before", runs.length === RUNS_PAGE ? runs.at(-1).id : null),
+  );
 }
 
 function remarks({ status, reason, notes, instruction, description }) {
-  const said = status === "failed" ? h("span.ask", visible(reason)) : status === "running" ? instruction : muted(description);
+  const said =
+    status === "failed" ? h("span.ask", visible(reason)) : status === "running" ? instruction : muted(description);
   return [said, notes.map((note) => h("div", badge("warning", "Note"), visible(note)))];
 }
 
@@ -113,7 +128,11 @@ function progress(run, params) {
   ];
   return panel(
     { title: `Run ${run.id}`, note: badge(run.status), tools },
-    h("div.cases", { "aria-hidden": "true" }, run.cases.map((each) => h("span", { class: each.status }))),
+    h(
+      "div.cases",
+      { "aria-hidden": "true" },
+      run.cases.map((each) => h("span", { class: each.status })),
+    ),
     h("div.instruction", { role: "status" }, now && [muted(`Now: ${now.title}`), h("p", now.instruction)]),
     facts([
       ["Session", sessionLink(run.session)],
@@ -123,6 +142,9 @@ function progress(run, params) {
       ["Cases", `${run.passed} passed and ${run.failed} failed, of ${run.total}`],
       ["Cut short", run.reason],
     ]),
-    pagedTable(params, "cases", columns, run.cases, { rowClass: (each) => each === now && "chosen", none: "The run has no cases." }),
+    pagedTable(params, "cases", columns, run.cases, {
+      rowClass: (each) => each === now && "chosen",
+      none: "The run has no cases.",
+    }),
   );
 }

@@ -34,7 +34,8 @@ export function diagnose() {
       lines("FIX messages", { name: "text", rows: 14, required: true, placeholder: EXAMPLE, "data-search": true }),
       hint("One message or a stretch of a log, with SOH, | or ^A between fields. Nothing is stored or sent on."),
     );
-    const nothing = "Each message is checked for framing, required tags, values and sequence numbers, as the gateway would.";
+    const nothing =
+      "Each message is checked for framing, required tags, values and sequence numbers, as the gateway would.";
     return h(
       "div.halves",
       panel("Paste", paste),
@@ -50,10 +51,15 @@ export function diagnose() {
 
 function diagnosis({ line, title, fields, findings }) {
   const finding = ({ wrong, fix }) => h("li", h("b", visible(wrong)), h("span", `Fix: ${visible(fix)}`));
-  const verdict = findings.length ? badge("failed", plural(findings.length, "problem")) : badge("passed", "Well formed");
+  const verdict = findings.length
+    ? badge("failed", plural(findings.length, "problem"))
+    : badge("passed", "Well formed");
   return panel(
     { title, note: `line ${line}`, tools: verdict },
     findings.length > 0 && h("ul.findings", findings.map(finding)),
-    fieldTable(fields, findings.map(({ tag }) => tag)),
+    fieldTable(
+      fields,
+      findings.map(({ tag }) => tag),
+    ),
   );
 }

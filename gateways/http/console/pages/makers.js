@@ -9,7 +9,11 @@ import { PAGE, olderThan, pagedTable, pager, table } from "../parts/tables.js";
 const NO_MAKERS = "No classes are listed, so no maker is appointed.";
 
 function gauge(share, required) {
-  const props = { "--share": `${100 * (share ?? 0)}%`, "--required": `${100 * required}%`, class: share < required && "short" };
+  const props = {
+    "--share": `${100 * (share ?? 0)}%`,
+    "--required": `${100 * required}%`,
+    class: share < required && "short",
+  };
   return [percent(share), h("span.gauge", props)];
 }
 
@@ -45,20 +49,29 @@ const ALERTS = [
 
 function view({ standings, alerts }, params) {
   const appointments = standings.flatMap(({ firm, classes }) => classes.map((each) => ({ firm, ...each })));
-  const none = "No alerts. One is raised when a firm trades with its own customer's order before exposing it to the market.";
+  const none =
+    "No alerts. One is raised when a firm trades with its own customer's order before exposing it to the market.";
   return stack(
     h(
       "div.halves.level",
       panel(
         { title: "Quoting obligations", note: "Rule 6.37, this quarter. Measured, never enforced" },
-        pagedTable(params, "quoting", QUOTING, appointments, { key: (row) => `${row.firm} ${row.symbol}`, none: NO_MAKERS, limit: 15 }),
+        pagedTable(params, "quoting", QUOTING, appointments, {
+          key: (row) => `${row.firm} ${row.symbol}`,
+          none: NO_MAKERS,
+          limit: 15,
+        }),
       ),
       panel(
         { title: "Volume obligations", note: "Rule 6.37, this quarter" },
         pagedTable(params, "volume", VOLUME, standings, { key: (maker) => maker.firm, none: NO_MAKERS, limit: 15 }),
       ),
     ),
-    panel("Surveillance", table(ALERTS, alerts, { key: (alert) => alert.number, none }), pager(params, "before", olderThan(alerts))),
+    panel(
+      "Surveillance",
+      table(ALERTS, alerts, { key: (alert) => alert.number, none }),
+      pager(params, "before", olderThan(alerts)),
+    ),
   );
 }
 

@@ -42,7 +42,10 @@ async function load(params) {
 function classPicker(classes, symbol) {
   const symbols = classes.map((each) => each.symbol);
   if (symbols.length <= MOST_TABS) {
-    return tabs("Classes", symbols.map((each) => [each, to("market", { instrument: each }), each === symbol]));
+    return tabs(
+      "Classes",
+      symbols.map((each) => [each, to("market", { instrument: each }), each === symbol]),
+    );
   }
   const stale = ["expiration", "series", "strategies", "before", "side", "price", "legs"];
   return filters(stale, choice("Class", verbatim(symbols), { name: "instrument", value: symbol }));
@@ -56,7 +59,11 @@ function view(data, params) {
     h("div.bar", classPicker(classes, listed.symbol), badge(listed.phase), muted(listed.fault || terms)),
     h(
       "div.market",
-      stack(chain(data, params), h("div.instrument", ladder(book), chart(book, data.history)), complexBook(data, params)),
+      stack(
+        chain(data, params),
+        h("div.instrument", ladder(book), chart(book, data.history)),
+        complexBook(data, params),
+      ),
       stack(ticket(data, params), tape(data, params)),
     ),
   );

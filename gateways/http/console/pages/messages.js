@@ -7,6 +7,7 @@ import { fileLink } from "../parts/files.js";
 import { messageDetail, messageTable } from "../parts/fix.js";
 import { choice, field, filters, verbatim } from "../parts/forms.js";
 import { badge, empty, panel } from "../parts/layout.js";
+import { busiest } from "../parts/sessions.js";
 import { PAGE, pager } from "../parts/tables.js";
 
 // Each request looks only so far back, and a search makes this many before it offers to go on.
@@ -18,7 +19,11 @@ const SHOWS = [
   ["session", "Session messages"],
   ["marked", "Gaps, resends and rejects"],
 ];
-const DIRECTIONS = [["", "Both ways"], ["in", "From the client"], ["out", "To the client"]];
+const DIRECTIONS = [
+  ["", "Both ways"],
+  ["in", "From the client"],
+  ["out", "To the client"],
+];
 
 async function search(route, wanted) {
   const page = { messages: [], older: wanted.before };
@@ -35,15 +40,20 @@ const at = async (route, before) => (await get(route, { before, limit: 1 })).mes
 
 export function messages() {
   const [log, detail] = [remembered(), remembered()];
-  let busiest = null;
+  let usual;
 
   async function load(params) {
     const sessions = await get("sessions");
     if (!sessions.length && !params.session) return {};
-    busiest ??= sessions.toSorted((a, b) => b.next_in - a.next_in)[0]?.comp_id;
-    const name = params.session ?? busiest;
+    usual ??= busiest(sessions)?.comp_id;
+    const name = params.session ?? usual ?? sessions[0].comp_id;
     const route = path`sessions/${name}/messages`;
-    const wanted = { search: params.search, show: params.show ?? SHOWS[0][0], direction: params.direction, before: params.before };
+    const wanted = {
+      search: params.search,
+      show: params.show ?? SHOWS[0][0],
+      direction: params.direction,
+      before: params.before,
+    };
     // The log only grows, so a page is read again only when its newest message changes.
     const newest = await at(route, params.before);
     const number = Number(params.message);
@@ -72,7 +82,13 @@ function view({ sessions, name, wanted, silent, page, chosen }, params) {
     note: [badge(session.state), ` next in ${count(session.next_in)}, next out ${count(session.next_out)}`],
     tools: fileLink("Download the log", url(path`sessions/${name}/messages.log`), `${name}.log`),
   };
-  const searchBox = { name: "search", type: "search", value: params.search, placeholder: "35=D, a ClOrdID, any text", maxlength: 200 };
+  const searchBox = {
+    name: "search",
+    type: "search",
+    value: params.search,
+    placeholder: "35=D, a ClOrdID, any text",
+    maxlength: 200,
+  };
   return h(
     "div.split",
     panel(

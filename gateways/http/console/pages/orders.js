@@ -6,6 +6,7 @@ import { count, instant, legs, size, visible, words } from "../format.js";
 import { fileLink } from "../parts/files.js";
 import { check, choice, field, filters, verbatim } from "../parts/forms.js";
 import { badge, instrumentLink, muted, orderLink, panel, side } from "../parts/layout.js";
+import { busiest } from "../parts/sessions.js";
 import { PAGE, olderThan, pager, table } from "../parts/tables.js";
 
 const ORDER_ID = /^\S+-\d+$/;
@@ -31,7 +32,7 @@ const COLUMNS = [
 
 export function orders() {
   const unknown = new Set();
-  let busiest;
+  let usual;
 
   async function list({ find, firm, open, before }) {
     if (!find) return get("orders", { firm, open, before, limit: PAGE });
@@ -49,8 +50,8 @@ export function orders() {
   async function load(params) {
     const traders = (await get("sessions")).filter(({ settings }) => !settings.drop_copy.length);
     // The simulated market's orders would bury a tester's own, so the list starts on the busiest session's firm.
-    busiest ??= traders.filter((each) => each.next_in > 1).sort((a, b) => b.next_in - a.next_in)[0]?.settings.firm;
-    const firm = params.find || params.firm === EVERY_FIRM ? undefined : (params.firm ?? busiest);
+    usual ??= busiest(traders)?.settings.firm;
+    const firm = params.find || params.firm === EVERY_FIRM ? undefined : (params.firm ?? usual);
     return { firm, firms: [...new Set(traders.map(({ settings }) => settings.firm))], rows: list({ ...params, firm }) };
   }
 
@@ -65,7 +66,8 @@ function view({ rows, firm, firms }, params) {
     fileLink("Trades as CSV", url("trades.csv"), "trades.csv"),
   ];
   let none = "No orders yet. Send one over FIX, or from the ticket on the Market page.";
-  if (find) none = `No order has the ClOrdID or OrderID “${find}”. One that got a Reject (3) is only in its session's messages.`;
+  if (find)
+    none = `No order has the ClOrdID or OrderID “${find}”. One that got a Reject (3) is only in its session's messages.`;
   else if (firm || open) none = `${firm ?? "The venue"} has no ${open ? "open " : ""}orders.`;
   return panel(
     { title: "Orders", note: "Choose an OrderID for its story", tools, class: "flowing" },

@@ -47,7 +47,10 @@ export function overview() {
           problems(data, params),
           panel("FIX sessions", sessionTable(data.sessions, params)),
           classes(data, params),
-          panel({ title: "Test symbols", note: "Send an order in one of these to pick its outcome" }, facts(TEST_SYMBOLS)),
+          panel(
+            { title: "Test symbols", note: "Send an order in one of these to pick its outcome" },
+            facts(TEST_SYMBOLS),
+          ),
         ),
         connect(data, venue),
       ),
@@ -73,7 +76,8 @@ function problems({ problems: list, sessions }, params) {
     ["Session", ({ session }) => (known.has(session) ? sessionLink(session) : visible(session))],
     ["Why", (problem) => visible(problem.why), "prose"],
   ];
-  const none = "None since the venue started. A refused logon, a Reject or a garbled message would show here, with why.";
+  const none =
+    "None since the venue started. A refused logon, a Reject or a garbled message would show here, with why.";
   const options = { key: (problem) => problem.key, none, limit: 8 };
   return panel("Recent problems", pagedTable(params, "problems", columns, grouped(list), options));
 }
@@ -92,7 +96,10 @@ function classes({ classes: list }, params) {
     ["Makers", (each) => [[`${each.lmm} (LMM)`, ...each.market_makers].join(", "), " ", muted(remark(each))], "rest"],
   ];
   const none = "No classes are listed. Add [[classes]] to the configuration.";
-  return panel("Classes", pagedTable(params, "classes", columns, list, { key: (each) => each.symbol, none, limit: 15 }));
+  return panel(
+    "Classes",
+    pagedTable(params, "classes", columns, list, { key: (each) => each.symbol, none, limit: 15 }),
+  );
 }
 
 function connect({ sessions, feed, file }, venue) {
@@ -109,8 +116,15 @@ function connect({ sessions, feed, file }, venue) {
   const settings = file && [
     filters(
       [],
-      choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", value: file.session.comp_id }),
-      choice("Version", verbatim(VERSIONS), { name: "version", value: file.version, disabled: !!file.session.settings.version }),
+      choice("Session", verbatim(sessions.map((each) => each.comp_id)), {
+        name: "session",
+        value: file.session.comp_id,
+      }),
+      choice("Version", verbatim(VERSIONS), {
+        name: "version",
+        value: file.version,
+        disabled: !!file.session.settings.version,
+      }),
     ),
     h("pre.file", file.text),
   ];

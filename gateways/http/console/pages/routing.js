@@ -27,7 +27,8 @@ async function load(params) {
 
 function quotes({ classes, listed, book, markets }) {
   const away = markets.map((market) => ({ ...market, ...book?.away.find((quote) => quote.market === market.mic) }));
-  const quoted = (name) => (row) => h("span", { class: row[name] && row[name] === book.nbbo[name] && "best" }, price(row[name]));
+  const quoted = (name) => (row) =>
+    h("span", { class: row[name] && row[name] === book.nbbo[name] && "best" }, price(row[name]));
   const remarks = (row) => [
     row.firm === false && badge("not-firm"),
     row.replies_waiting > 0 && badge("warning", `${row.replies_waiting} scripted`),
@@ -74,7 +75,11 @@ function routed(routes, params) {
     ["Away fills", (route) => route.fills.map((fill) => `${count(fill.qty)} at ${fill.price}`).join(", "), "rest"],
   ];
   const none = "Nothing has been routed. An order routes when an away market shows a better price than OX.";
-  return panel("Routes", table(columns, routes, { key: (route) => route.number, none }), pager(params, "before", olderThan(routes)));
+  return panel(
+    "Routes",
+    table(columns, routes, { key: (route) => route.number, none }),
+    pager(params, "before", olderThan(routes)),
+  );
 }
 
 function account(broker, params) {
@@ -97,20 +102,28 @@ function account(broker, params) {
   const none = "No positions. The broker takes one on when an away fill is an odd lot, in sub-pennies, or late.";
   return panel(
     { title: "Routing broker", tools: broker.flat ? badge("flat") : badge("warning", "Holds positions") },
-    facts([["Realized result", signed(broker.pnl)], ["Cash", broker.cash]]),
+    facts([
+      ["Realized result", signed(broker.pnl)],
+      ["Cash", broker.cash],
+    ]),
     pagedTable(params, "positions", positions, held, { key: String, none, limit: 8 }),
     held.length > 0 &&
       form(
         "liquidate",
         "Liquidate",
         liquidate,
-        choice("Position", held.map((name) => [name, named(name)]), { name: "instrument" }),
+        choice(
+          "Position",
+          held.map((name) => [name, named(name)]),
+          { name: "instrument" },
+        ),
         decimal("At price", { name: "price", required: true }),
       ),
     broker.reports.length > 0 && pagedTable(params, "closes", closes, broker.reports.toReversed(), { limit: 5 }),
   );
 }
 
-const view = (data, params) => stack(h("div.halves.level", quotes(data), account(data.broker, params)), routed(data.routes, params));
+const view = (data, params) =>
+  stack(h("div.halves.level", quotes(data), account(data.broker, params)), routed(data.routes, params));
 
 export const routing = () => ({ load, view });

@@ -6,7 +6,18 @@ import { h } from "../dom.js";
 import { count, day, instant, legs, price, visible, words } from "../format.js";
 import { messageDetail, messageTable } from "../parts/fix.js";
 import { button } from "../parts/forms.js";
-import { badge, facts, instrumentLink, muted, orderLink, panel, rule, sessionLink, side, stack } from "../parts/layout.js";
+import {
+  badge,
+  facts,
+  instrumentLink,
+  muted,
+  orderLink,
+  panel,
+  rule,
+  sessionLink,
+  side,
+  stack,
+} from "../parts/layout.js";
 import { PAGE, offsetOf, pagedTable, stepper } from "../parts/tables.js";
 
 export function story() {
@@ -51,7 +62,14 @@ function summary(order) {
   const what = order.legs.length ? legs(order.legs) : instrumentLink(order.instrument);
   return panel(
     { title: `Order ${order.order_id}`, tools: order.leaves > 0 && button("Cancel as the exchange", cancel) },
-    h("p.headline", side(order.side), ` ${count(order.qty)} `, what, ` at ${order.price ?? "market"} `, badge(order.status)),
+    h(
+      "p.headline",
+      side(order.side),
+      ` ${count(order.qty)} `,
+      what,
+      ` at ${order.price ?? "market"} `,
+      badge(order.status),
+    ),
     facts([
       ["ClOrdID", h("code", visible(order.client_id))],
       ["Firm", order.firm],
@@ -74,9 +92,13 @@ function sentence({ text, behind }) {
   return behind && told.endsWith(behind) ? [told.slice(0, -behind.length), orderLink(behind)] : told;
 }
 
-function execution({ exec_id, kind }) {
+function execution({ exec_id, kind }, session) {
   if (!["filled", "leg-filled"].includes(kind)) return muted(exec_id);
-  return h("a", { href: to("controls", { group: "trades", exec_id }), title: "Bust or correct this trade" }, exec_id);
+  return h(
+    "a",
+    { href: to("controls", { group: "trades", session, exec_id }), title: "Bust or correct this trade" },
+    exec_id,
+  );
 }
 
 function steps(order, params) {
@@ -87,7 +109,7 @@ function steps(order, params) {
     ["What happened, and why", sentence, "prose"],
     ["Rule", (step) => rule(step.rule)],
     ["NBBO", nbbo, "num"],
-    ["ExecID", execution],
+    ["ExecID", (step) => execution(step, order.session)],
   ];
   const none = "Its steps are older than the history that is kept.";
   return panel({ title: "Story", class: "story" }, pagedTable(params, "steps", columns, order.events, { none }));

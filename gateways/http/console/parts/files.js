@@ -7,7 +7,10 @@ import { announce, button } from "./forms.js";
 const SAVING_MS = 60_000;
 
 async function save(href, name) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(await file(href)), download: name });
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(await file(href)),
+    download: name,
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), SAVING_MS);
   return `Saved ${name}.`;
@@ -25,7 +28,8 @@ export function fileLink(label, href, name, props = { download: name }) {
 
 export function copyButton(label, text) {
   return button(label, async () => {
-    if (!navigator.clipboard) throw new Error("This browser copies only on localhost or HTTPS. Select the text instead.");
+    if (!navigator.clipboard)
+      throw new Error("This browser copies only on localhost or HTTPS. Select the text instead.");
     await navigator.clipboard.writeText(text);
     return "Copied.";
   });

@@ -15,11 +15,14 @@ const MOST_FIELDS = 2000;
 
 export const isInward = (message) => message.way === "received" || message.way === "garbled";
 
+// In FIX 4.2 every execution report has LastShares and LastPx, if only as zeros.
+const isNoFill = ({ tag, value }) => (tag === 31 || tag === 32) && value === "0";
+
 function gist({ fields, mark, note }) {
   const find = (tag) => fields.find((field) => field.tag === tag);
   // A refusal leads with its own words.
   const why = ["reject", "refused"].includes(mark) && find(TEXT);
-  const telling = TELLING.map(find).filter((field) => field && field !== why);
+  const telling = TELLING.map(find).filter((field) => field && field !== why && !isNoFill(field));
   const shown = telling.length || mark ? telling : fields.filter((field) => !ENVELOPE.has(field.tag)).slice(0, 12);
   const pair = ({ tag, name, value, value_name }) =>
     h("span.pair", { title: `${name} (${tag})` }, muted(`${tag}=`), visible(value_name || value.slice(0, 300)));
@@ -63,7 +66,8 @@ export function fieldTable(fields, faulty = []) {
 }
 
 export function messageDetail(message) {
-  if (!message) return panel({ title: "Fields", class: "detail" }, empty("Choose a message to see its fields by name."));
+  if (!message)
+    return panel({ title: "Fields", class: "detail" }, empty("Choose a message to see its fields by name."));
   const text = message.text.replaceAll("\x01", "|");
   const note = `${message.title}, ${isInward(message) ? "from" : "to"} ${message.session}`;
   return panel(

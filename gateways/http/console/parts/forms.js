@@ -92,7 +92,8 @@ export function button(label, act, { ask, ...props } = {}) {
 
 const labelled = (label, wide, control) => h("label.field", { class: wide && "wide" }, h("span", label), control);
 
-export const field = (label, { wide, ...props }) => labelled(label, wide, h("input", { spellcheck: "false", ...props }));
+export const field = (label, { wide, ...props }) =>
+  labelled(label, wide, h("input", { spellcheck: "false", ...props }));
 export const whole = (label, props) => field(label, { type: "number", min: 1, ...props });
 export const decimal = (label, props) => field(label, { inputmode: "decimal", ...props });
 export const lines = (label, props) => labelled(label, true, h("textarea", { spellcheck: "false", rows: 3, ...props }));

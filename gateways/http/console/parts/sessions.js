@@ -1,9 +1,13 @@
-// The table of FIX sessions, which the first page and the controls share.
+// The FIX sessions, as several pages show them.
 
 import { h } from "../dom.js";
 import { clockOfNanos, count, size, visible } from "../format.js";
 import { badge, muted, sessionLink } from "./layout.js";
 import { pagedTable } from "./tables.js";
+
+/** The session that has sent the most, if any has logged on: probably the tester's own. */
+export const busiest = (sessions) =>
+  sessions.filter((each) => each.next_in > 1).sort((a, b) => b.next_in - a.next_in)[0];
 
 function role({ settings, has_password }) {
   const notes = [
@@ -14,7 +18,8 @@ function role({ settings, has_password }) {
   return notes.filter(Boolean).join(", ");
 }
 
-const armed = ({ kind, count: left, rate }) => badge("warning", kind === "throttle" ? `throttle ${rate}/s` : `${kind} ×${left}`);
+const armed = ({ kind, count: left, rate }) =>
+  badge("warning", kind === "throttle" ? `throttle ${rate}/s` : `${kind} ×${left}`);
 
 function latest({ peer, last_disconnect: last }) {
   if (peer) return muted(`From ${peer}`);
