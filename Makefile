@@ -28,7 +28,7 @@ lint: $(INSTALLED)
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# Ten minutes for each harness. atheris has wheels for Linux only, so `make install` leaves it out.
+# Ten minutes for each harness. atheris is a native extension that nothing else needs, so it is installed here.
 fuzz: $(INSTALLED)
 	$(BIN)/pip install --quiet --disable-pip-version-check 'atheris>=3,<4'
 	$(BIN)/python -m tests.fuzz $(ARGS)

@@ -1,6 +1,6 @@
 """Kills a venue again and again under mixed load, and audits what its clients were told: `make kills`.
 
-The seed fixes the requests and the delay before each kill. Where in the venue's work a kill lands also depends on
+The seed draws the requests and the delay before each kill. Where in the venue's work a kill lands also depends on
 the machine.
 """
 
@@ -9,6 +9,7 @@ import random
 import subprocess
 import sys
 import threading
+import time
 from collections import Counter
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -84,12 +85,13 @@ class Ordeal:
         self.recover()
         self.sandbox.http.advance(0.5)
         self.sandbox.http.away_quote("XCBO", C50, "2.05", 8, "2.10", 8)
-        # A venue is slow over its first few messages, and every kill would land on them.
+        # A few requests warm the venue up, and show how long a rush takes it on this machine just now.
+        began = time.monotonic()
         for trader, data in self._compose(20):
             trader.send_bytes(data)
         self.recover()
-        writes = self._compose(100)
-        with self._killed_within(0.04):
+        pace, writes = time.monotonic() - began, self._compose(100)
+        with self._killed_within(2 * pace):
             for trader, data in writes:
                 trader.send_bytes(data)
                 if self.random.random() < 0.1:
