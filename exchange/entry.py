@@ -3,7 +3,7 @@
 from datetime import date
 from math import gcd
 
-from exchange import matching
+from exchange import matching, satisfaction
 from exchange.events import Phase
 from exchange.instruments import parse_series
 from exchange.kinds import BEHAVIOURS, Behaviour, OnLock, Routing
@@ -16,27 +16,30 @@ from exchange.times import to_datetime
 Refusal = tuple[Reason, str]
 
 FEWEST_LEGS, MOST_LEGS, WIDEST_RATIO, LARGEST_RATIO = 2, 12, 3, 100
+_COMPLEX, _CLOSED, _GTD, _REJECT = Kind.COMPLEX, Phase.CLOSED, TimeInForce.GTD, OnLock.REJECT
+_NAMED_MARKET, _SATISFACTION = Routing.NAMED_MARKET, Kind.SATISFACTION
 _ODD_LOT_KINDS = frozenset({Kind.LIMIT, Kind.MARKET})
 
 
 def check(market: Market, terms: Terms, replacing: bool = False) -> Refusal | None:
-    rules = BEHAVIOURS[terms.kind]
-    if terms.kind is Kind.COMPLEX or terms.legs:
+    """The first reason to refuse. Every order passes here, so a check that does not concern it is not called."""
+    rules, name = BEHAVIOURS[terms.kind], terms.instrument
+    if terms.legs or terms.kind is _COMPLEX:
         refusal = _legs(market, terms) or quantity(market, terms.qty) or _net_price(market, terms)
     else:
         refusal = (
-            instrument(market, terms.instrument)
+            (None if market.lists(name) else instrument(market, name))
             or quantity(market, terms.qty)
-            or _lots(market, terms, rules)
+            or (_lots(market, terms, rules) if name == market.symbol else None)
             or _prices(market, terms, rules)
         )
     return (
         access(market, terms.session)
         or refusal
-        or _display(market, terms, rules, replacing)
+        or (None if terms.display is None else _display(market, terms, rules, terms.display, replacing))
         or _lifetime(market, terms, rules)
         or _conduct(market, terms, rules)
-        or (None if replacing else adds_liquidity(market, terms))
+        or (adds_liquidity(market, terms) if rules.on_lock is _REJECT and not replacing else None)
     )
 
 
@@ -44,7 +47,7 @@ def access(market: Market, session: str) -> Refusal | None:
     record = market.record
     if record.fault:
         return Reason.CLASS_FAULT, record.fault
-    if record.phase is Phase.CLOSED:
+    if record.phase is _CLOSED:
         return Reason.CLOSED, f"trading for {record.day} has ended"
     if session and market.listing.reserved_for not in ("", session):
         return Reason.PRIVATE_CLASS, market.symbol
@@ -86,7 +89,9 @@ def price_range(market: Market, amount: int) -> Refusal | None:
 def price(market: Market, name: str, amount: int) -> Refusal | None:
     listing = market.listing
     ticks = Ticks.ALL_PENNIES if listing.price_improving or name == market.symbol else listing.ticks
-    return price_range(market, amount) or _on_tick(ticks, amount)
+    if 0 < amount < listing.limits.price_ceiling and not amount % ticks.step(amount):
+        return None
+    return price_range(market, amount) or _off_tick(ticks, amount)
 
 
 def round_lots(market: Market, name: str, qty: int) -> Refusal | None:
@@ -101,16 +106,13 @@ def _below_ceiling(market: Market, amount: int) -> Refusal | None:
     return None
 
 
-def _on_tick(ticks: Ticks, amount: int) -> Refusal | None:
-    if not amount % (step := ticks.step(amount)):
-        return None
+def _off_tick(ticks: Ticks, amount: int) -> Refusal:
+    step = ticks.step(amount)
     nearest = " or ".join(format_price(near) for near in (ticks.floor(amount), ticks.ceiling(amount)) if near)
     return Reason.OFF_TICK, f"{format_price(amount)} is not a multiple of {format_price(step)}; use {nearest}"
 
 
 def _lots(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
-    if terms.instrument != market.symbol:
-        return None
     if terms.qty >= market.listing.round_lot:
         return round_lots(market, terms.instrument, terms.qty)
     if terms.kind not in _ODD_LOT_KINDS or terms.display is not None:
@@ -137,17 +139,15 @@ def _prices(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
     return (Reason.BAD_STOP, refusal[1]) if refusal else None
 
 
-def _display(market: Market, terms: Terms, rules: Behaviour, replacing: bool) -> Refusal | None:
-    if terms.display is None:
-        return None
+def _display(market: Market, terms: Terms, rules: Behaviour, display: int, replacing: bool) -> Refusal | None:
     if not rules.may_reserve:
         return Reason.BAD_DISPLAY, f"{rules.name} cannot have a reserve"
     if terms.time_in_force in IMMEDIATE:
         return Reason.BAD_DISPLAY, f"an {terms.time_in_force.upper()} order never rests, so it cannot have a reserve"
     # A replace may shrink an order below the display size that it inherits.
-    if terms.display <= 0 or (terms.display > terms.qty and not replacing):
-        return Reason.BAD_DISPLAY, f"{terms.display} is not between 1 and the order's {terms.qty}"
-    refusal = round_lots(market, terms.instrument, terms.display)
+    if display <= 0 or (display > terms.qty and not replacing):
+        return Reason.BAD_DISPLAY, f"{display} is not between 1 and the order's {terms.qty}"
+    refusal = round_lots(market, terms.instrument, display)
     return (Reason.BAD_DISPLAY, refusal[1]) if refusal else None
 
 
@@ -159,7 +159,7 @@ def _lifetime(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
     if not market.is_open and (lasts in IMMEDIATE or rules.needs_open_class):
         name = rules.name if rules.needs_open_class else lasts.upper()
         return Reason.NOT_OPEN, f"{market.symbol} is {market.record.phase}, and {name} cannot wait"
-    return expiry(market, terms) if lasts is TimeInForce.GTD else None
+    return expiry(market, terms) if lasts is _GTD else None
 
 
 def expiry(market: Market, terms: Terms) -> Refusal | None:
@@ -175,14 +175,16 @@ def expiry(market: Market, terms: Terms) -> Refusal | None:
 def _conduct(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
     if terms.g_exemption:
         return Reason.G_EXEMPTION, "take it to the floor as a cross"
-    if terms.destination or rules.routes is Routing.NAMED_MARKET:
+    if terms.destination or rules.routes is _NAMED_MARKET:
         return _destination(market, terms, rules)
+    if terms.kind is _SATISFACTION and not satisfaction.grounds(market, terms):
+        return Reason.NO_TRADE_THROUGH, f"none of {terms.firm}'s quote, at this price, in the last three minutes"
     return None
 
 
 def _destination(market: Market, terms: Terms, rules: Behaviour) -> Refusal | None:
     known = market.listing.away_markets
-    if rules.routes is not Routing.NAMED_MARKET:
+    if rules.routes is not _NAMED_MARKET:
         # Clients send all manner of destinations by habit; only one that asks for an away market means anything.
         if terms.destination in known:
             return Reason.BAD_DESTINATION, "only a market maker's plain limit order may name an away market"
@@ -199,7 +201,7 @@ def _destination(market: Market, terms: Terms, rules: Behaviour) -> Refusal | No
 
 
 def adds_liquidity(market: Market, terms: Terms) -> Refusal | None:
-    if BEHAVIOURS[terms.kind].on_lock is not OnLock.REJECT or not market.is_open or terms.price is None:
+    if BEHAVIOURS[terms.kind].on_lock is not _REJECT or not market.is_open or terms.price is None:
         return None
     book, side = market.books.get(terms.instrument), terms.side
     if book is None:

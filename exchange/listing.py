@@ -52,10 +52,11 @@ def list_series(market: Market, command: ListSeries) -> None:
         market.save_class()
 
 
-def reset(market: Market, _: Reset | Delist) -> None:
+def reset(market: Market, command: Reset | Delist) -> None:
+    reason = Reason.SANDBOX_RESET if isinstance(command, Reset) else Reason.DELISTED
     for order in list(market.orders.values()):
         # The router forgets its side at the same moment, so size that is away is not waited for.
-        order.free, order.away, order.ending = order.free + order.away, 0, Reason.SANDBOX_RESET
+        order.free, order.away, order.ending = order.free + order.away, 0, reason
         amendments.resume(market, order)
     for book in sorted_books(market):
         for name in book.record.away:

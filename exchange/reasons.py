@@ -59,6 +59,7 @@ class Reason(StrEnum):
     DISCONNECTED = "disconnected", OURS, "Cancelled on disconnect"
     OPERATOR_CANCEL = "operator-cancel", OURS, "Cancelled by the exchange"
     SANDBOX_RESET = "sandbox-reset", OURS, "Cancelled because the sandbox was reset"
+    DELISTED = "delisted", OURS, "Cancelled because its class was delisted"
     REPLACED_IN_PLACE = "replaced-in-place", OURS, "Replaced, keeping its rank"
     REPLACED_ANEW = "replaced-anew", OURS, "Replaced, with a new time"
     SIZE_AWAY = "size-away", "6.76A", "Pending until the away market answers"

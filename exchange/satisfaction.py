@@ -7,8 +7,9 @@ from exchange.book import Book
 from exchange.commands import AwayTrade, Via
 from exchange.events import Printed
 from exchange.market import Market
-from exchange.orders import BUY, CUSTOMER, OPPOSITE, SELL, Capacity, Kind, Order, Place, Side
+from exchange.orders import BUY, CUSTOMER, OPPOSITE, SELL, Capacity, Kind, Order, Place, Side, Terms
 from exchange.reasons import Reason
+from exchange.records import TradeThrough
 
 
 def away_trade(market: Market, command: AwayTrade) -> None:
@@ -41,28 +42,35 @@ def _traded_through(book: Book, side: Side, price: int, size: int) -> list[tuple
     return found
 
 
+def grounds(market: Market, claim: Terms) -> list[TradeThrough]:
+    """The trade-throughs on record that bear a claim out and have not been satisfied."""
+    book, side, price = market.books.get(claim.instrument), claim.side, claim.price or 0
+    return [
+        record
+        for record in (book.record.trade_throughs if book else ())
+        if (record.market, record.side) == (claim.firm, side)
+        and record.qty
+        and market.now - record.time <= trades.CLAIM_WINDOW
+        and record.traded * side < price * side <= record.quoted * side
+    ]
+
+
 def answer_claim(market: Market, book: Book, claim: Order, price: int) -> None:
-    """The LMM fills an away market's claim as far as our records bear it out. Each record is used once."""
+    """The LMM fills an away market's claim as far as it has grounds. One with none was rejected on entry."""
     terms, qty = claim.terms, 0
-    for record in book.record.trade_throughs:
-        if (
-            (record.market, record.side) == (terms.firm, terms.side)
-            and market.now - record.time <= trades.CLAIM_WINDOW
-            and record.traded * terms.side < price * terms.side <= record.quoted * terms.side
-        ):
-            owed = min(record.qty, claim.free - qty)
-            record.qty -= owed
-            qty += owed
-    if qty:
-        contra = replace(
-            terms,
-            client_id=f"SATISFY-{claim.id}",
-            side=OPPOSITE[terms.side],
-            qty=qty,
-            firm=market.listing.lmm,
-            kind=Kind.LIMIT,
-            capacity=Capacity.MARKET_MAKER,
-        )
-        trades.execute(market, book, claim, ledger.accept(market, contra), qty, price, Reason.SATISFIED)
+    for record in grounds(market, terms):
+        owed = min(record.qty, claim.free - qty)
+        record.qty -= owed
+        qty += owed
+    contra = replace(
+        terms,
+        client_id=f"SATISFY-{claim.id}",
+        side=OPPOSITE[terms.side],
+        qty=qty,
+        firm=market.listing.lmm,
+        kind=Kind.LIMIT,
+        capacity=Capacity.MARKET_MAKER,
+    )
+    trades.execute(market, book, claim, ledger.accept(market, contra), qty, price, Reason.SATISFIED)
     if claim.leaves:
         ledger.cancel(market, claim, Reason.NO_TRADE_THROUGH)

@@ -163,4 +163,4 @@ def test_a_claim_that_our_records_do_not_bear_out_gets_nothing(market, at, side,
 
     claim = market.inbound("satisfaction", side, 4, price, at)
 
-    assert market.events == [accepted(claim), cancelled(claim, 4, Reason.NO_TRADE_THROUGH)]
+    assert market.events == [rejected(claim, Reason.NO_TRADE_THROUGH)]
