@@ -12,7 +12,6 @@ from exchange.instruments import OUR_MARKET
 from exchange.market import Market
 from exchange.records import COUNTERS, SavedClass
 from exchange.settling import requote, settle
-from exchange.times import NEVER
 from exchange.working import work
 
 Handlers = Mapping[type[c.Command], Callable[[Market, Any], None]]
@@ -67,7 +66,7 @@ class ClassActor:
     @property
     def due(self) -> int:
         """When it next needs waking."""
-        return self.market.expiries[0][0] if self.market.expiries else NEVER
+        return self.market.next_expiry[0]
 
     def handle(self, command: c.Command, now: int) -> None:
         market = self.market

@@ -11,6 +11,7 @@ from exchange.reasons import Reason
 from exchange.selftrade import conflict
 
 LMM_PERCENT = 40
+_ALL_OR_NONE, _DISPLAY_PROCESS = Queue.ALL_OR_NONE, Reason.DISPLAY_PROCESS
 
 # A share of no size, with the reason SELF_TRADE, marks where the incoming order met its own firm.
 Share = tuple[Place, Order, int, Reason]
@@ -20,7 +21,7 @@ def allocate(level: Level, incoming: Terms, wanted: int, lmm: Place | None = Non
     """Share out up to `wanted`. `lmm` is a quote that has the guarantee; `whole` lets All-or-None orders in."""
     shares: list[Share] = []
     for place, order, most, reason in _claims(level, incoming, wanted, lmm):
-        if place.queue is Queue.ALL_OR_NONE and (most > wanted or not whole):
+        if place.queue is _ALL_OR_NONE and (most > wanted or not whole):
             continue
         if choice := conflict(incoming, order.terms):
             shares.append((place, order, 0, Reason.SELF_TRADE))
@@ -41,7 +42,7 @@ def _claims(level: Level, incoming: Terms, wanted: int, lmm: Place | None) -> It
         yield from _with_guarantee(level, incoming, wanted, lmm)
     else:
         for place, order in level.display.items():
-            yield place, order, place.qty, Reason.DISPLAY_PROCESS
+            yield place, order, place.qty, _DISPLAY_PROCESS
     for queue in sorted(level.working):
         for place, order in level.working[queue].items():
             yield place, order, place.qty, Reason.WORKING_PROCESS
@@ -56,7 +57,7 @@ def _with_guarantee(level: Level, incoming: Terms, balance: int, lmm: Place) -> 
         if order.terms.capacity is CUSTOMER:
             served[place] = place.qty
             balance -= size
-            yield place, order, place.qty, Reason.DISPLAY_PROCESS
+            yield place, order, place.qty, _DISPLAY_PROCESS
         else:
             others_ahead += size
     guaranteed = balance * LMM_PERCENT // 100
@@ -66,4 +67,4 @@ def _with_guarantee(level: Level, incoming: Terms, balance: int, lmm: Place) -> 
         yield lmm, level.display[lmm], served[lmm], Reason.LMM_GUARANTEE
     for place, order in level.display.items():
         if left := place.qty - served.get(place, 0):
-            yield place, order, left, Reason.DISPLAY_PROCESS
+            yield place, order, left, _DISPLAY_PROCESS

@@ -73,8 +73,10 @@ def end(market: Market, command: EndDay) -> None:
 
 
 def expire_on_time(market: Market, _: Wake) -> None:
-    while market.expiries and market.expiries[0][0] <= market.now:
-        ledger.cancel(market, market.orders[market.expiries.pop(0)[1]], Reason.TIME_EXPIRED)
+    while market.next_expiry[0] <= market.now:
+        order = market.orders[market.next_expiry[1]]
+        market.forget_expiry(order)  # It stays open while size is away.
+        ledger.cancel(market, order, Reason.TIME_EXPIRED)
 
 
 def has_expired(instrument: str, day: date) -> bool:
@@ -95,7 +97,7 @@ def _require_day(market: Market) -> None:
 def _enter(market: Market, phase: Phase, detail: str = "") -> None:
     record, was = market.record, market.record.phase
     record.time_open, record.open_since = obligations.time_open(market, market.now), market.now
-    record.phase = phase
+    market.set_phase(phase)
     market.save_class()
     market.events.append(PhaseChanged(market.symbol, phase, detail))
     for book in reversed(sorted_books(market)):

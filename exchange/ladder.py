@@ -2,15 +2,14 @@
 
 from collections import OrderedDict
 from collections.abc import Iterator
+from itertools import takewhile
 
 from sortedcontainers import SortedList
 
-from exchange.orders import Order, Place, Queue
+from exchange.orders import DISPLAY, Order, Place, Queue
 
 # An OrderedDict finds its first entry in constant time however many have left; a dict does not.
 Line = OrderedDict[Place, Order]
-
-_DISPLAY = Queue.DISPLAY
 
 
 class Level:
@@ -31,10 +30,11 @@ class Level:
 class Ladder:
     """Price levels, best first. With a sign of 1 the highest price is best."""
 
-    __slots__ = ("_keys", "_levels", "_sign", "best")
+    __slots__ = ("_keys", "_latest_rank", "_levels", "_sign", "best")
 
     def __init__(self, sign: int) -> None:
         self._sign = -int(sign)
+        self._latest_rank = 0
         self._keys: SortedList[int] = SortedList()
         self._levels: dict[int, Level] = {}
         self.best: Level | None = None
@@ -65,25 +65,24 @@ class Ladder:
             self._keys.add(key)
             if self.best is None or key < self.best.price * self._sign:
                 self.best = level
-        if place.queue is _DISPLAY:
+        if place.queue is DISPLAY:
             line = level.display
             level.shown += place.qty
         else:
             line = level.working.setdefault(place.queue, OrderedDict())
-        later = []
-        for other in reversed(line):
-            if other.rank < place.rank:
-                break
-            later.append(other)
         line[place] = order
-        # Only size that keeps an earlier rank, as after an auction, finds others to pass.
-        for other in reversed(later):
+        if place.rank > self._latest_rank:
+            self._latest_rank = place.rank
+            return
+        # Only size that keeps an earlier rank, as after an auction, has others to pass.
+        later = list(takewhile(lambda other: other.rank >= place.rank, reversed(line)))
+        for other in reversed(later[1:]):
             line.move_to_end(other)
 
     def take(self, place: Place, qty: int) -> None:
         level = self._levels[place.price]
         place.qty -= qty
-        if place.queue is _DISPLAY:
+        if place.queue is DISPLAY:
             level.shown -= qty
             if place.qty:
                 return

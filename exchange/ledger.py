@@ -4,11 +4,12 @@ from exchange import obligations
 from exchange.events import Accepted, Cancelled, Filled, Liquidity, Noted, Rejected
 from exchange.instruments import OUR_MARKET
 from exchange.market import Market
-from exchange.orders import Kind, Order, Status, Terms
+from exchange.orders import QUOTE, Order, Status, Terms
 from exchange.reasons import Reason
 
 Head = tuple[str, str, Terms, Status, int, int, int, Reason, str, int | None, int | None]
 
+_ACCEPTED, _NEW, _PARTIALLY_FILLED, _FILLED = Reason.ACCEPTED, Status.NEW, Status.PARTIALLY_FILLED, Status.FILLED
 _EXPIRIES = frozenset({Reason.DAY_ENDED, Reason.TIME_EXPIRED, Reason.SERIES_EXPIRED})
 
 
@@ -31,9 +32,9 @@ def note(market: Market, order: Order, reason: Reason, detail: str = "") -> None
 def accept(market: Market, terms: Terms) -> Order:
     order = market.new_order(terms)
     market.register(order)
-    if terms.kind is Kind.QUOTE:
+    if terms.kind is QUOTE:
         obligations.count_side(market, terms, 1)
-    market.events.append(Accepted(*head(market, order, Reason.ACCEPTED)))
+    market.events.append(Accepted(*head(market, order, _ACCEPTED)))
     return order
 
 
@@ -46,7 +47,7 @@ def reject(market: Market, terms: Terms, reason: Reason, detail: str = "") -> No
 def working_status(order: Order) -> Status:
     if order.pending:
         return Status.PENDING_REPLACE if order.pending.terms else Status.PENDING_CANCEL
-    return Status.PARTIALLY_FILLED if order.filled else Status.NEW
+    return _PARTIALLY_FILLED if order.filled else _NEW
 
 
 def fill(
@@ -68,7 +69,7 @@ def fill(
     if order.leaves:
         order.status = working_status(order)
     else:
-        _end(market, order, Status.FILLED)
+        _end(market, order, _FILLED)
     market.events.append(Filled(*head(market, order, reason), qty, price, liquidity, where, trade, fee))
 
 
@@ -88,7 +89,7 @@ def cancel(market: Market, order: Order, reason: Reason, detail: str = "", reque
 def _end(market: Market, order: Order, status: Status) -> None:
     order.status = status
     market.unregister(order)
-    if order.terms.kind is Kind.QUOTE:
+    if order.terms.kind is QUOTE:
         obligations.count_side(market, order.terms, -1)
 
 

@@ -15,7 +15,7 @@ from exchange.commands import Command
 from exchange.complex.strategy import Strategy, StrategyKey, identify
 from exchange.events import Event, Phase
 from exchange.instruments import Listing, Series, parse_series
-from exchange.orders import Kind, Order, Place, Queue, Terms, TimeInForce
+from exchange.orders import QUOTE, Order, Place, Queue, Terms, TimeInForce
 from exchange.records import (
     BOOKS,
     CLASSES,
@@ -25,6 +25,7 @@ from exchange.records import (
     MakerRecord,
     SavedClass,
 )
+from exchange.times import NEVER
 
 
 class Market:
@@ -36,7 +37,8 @@ class Market:
         self.books: dict[str, Book] = {}  # made on first use, since most listed series never trade
         self.strategies: dict[StrategyKey, Strategy] = {}
         self.quotes: dict[str, dict[tuple[str, int], Order]] = {}  # by firm, then instrument and side
-        self.expiries: SortedSet[tuple[int, str]] = SortedSet()
+        self._expiries: SortedSet[tuple[int, str]] = SortedSet()
+        self.next_expiry = NEVER, ""  # a time and an order
 
         # What the current command has left to do; all empty between commands.
         self.moved: dict[Book, None] = {}
@@ -50,6 +52,7 @@ class Market:
         self.touched: dict[str, Order] = {}
         self.changes: Changes = {}
 
+        self.set_phase(saved.record.phase)
         self.adopt(saved.record.listing)
         for instrument, record in saved.books.items():
             self.books[instrument] = Book(instrument, self.listing, record)
@@ -60,26 +63,30 @@ class Market:
             self._holder(order).add(order, place)
 
     def adopt(self, listing: Listing) -> None:
+        """Call it after any change to what is listed, a new day included."""
         self.listing = self.record.listing = listing
         self._expirations, self._strikes = frozenset(listing.expirations), frozenset(listing.strikes)
         self._extra_series = dict.fromkeys(self.record.added + self.record.kept)
+        self._found_listed = {self.symbol}
         for book in self.books.values():
             book.relist(listing)
 
-    @property
-    def is_open(self) -> bool:
-        return self.record.phase is Phase.OPEN
+    def set_phase(self, phase: Phase) -> None:
+        self.record.phase = phase
+        self.is_open = phase is Phase.OPEN
 
     def in_grid(self, series: Series) -> bool:
         return series.expiration in self._expirations and series.strike in self._strikes
 
     def lists(self, instrument: str) -> bool:
-        if instrument == self.symbol:
+        if instrument in self._found_listed:
             return True
         series = parse_series(instrument)
         if series is None or series.root != self.symbol or series.expiration < self.record.day or " " in instrument:
             return False
-        return self.in_grid(series) or instrument in self._extra_series
+        if listed := self.in_grid(series) or instrument in self._extra_series:
+            self._found_listed.add(instrument)
+        return listed
 
     def expirations(self) -> list[date]:
         return sorted(day for day in self._expirations if day >= self.record.day)
@@ -144,23 +151,28 @@ class Market:
     def register(self, order: Order) -> None:
         terms = order.terms
         self.orders[order.id] = order
-        if terms.kind is Kind.QUOTE:
+        if terms.kind is QUOTE:
             self.quotes.setdefault(terms.firm, {})[terms.instrument, terms.side] = order
         elif terms.expire_time is not None and terms.time_in_force is TimeInForce.GTD:
-            self.expiries.add((terms.expire_time, order.id))
+            self._expiries.add((terms.expire_time, order.id))
+            self.next_expiry = self._expiries[0]
 
     def unregister(self, order: Order) -> None:
         terms = order.terms
         del self.orders[order.id]
-        if terms.kind is Kind.QUOTE:
+        if terms.kind is QUOTE:
             del self.quotes[terms.firm][terms.instrument, terms.side]
         elif terms.expire_time is not None:
-            self.expiries.discard((terms.expire_time, order.id))
+            self.forget_expiry(order)
+
+    def forget_expiry(self, order: Order) -> None:
+        self._expiries.discard((order.terms.expire_time or 0, order.id))
+        self.next_expiry = self._expiries[0] if self._expiries else (NEVER, "")
 
     def restate(self, order: Order, terms: Terms) -> None:
         """Give an order new terms. It keeps its position among the orders, which a restart would restore."""
         if order.terms.expire_time is not None:
-            self.expiries.discard((order.terms.expire_time, order.id))
+            self.forget_expiry(order)
         order.terms = terms
         self.touched[order.id] = order
         self.register(order)
@@ -181,7 +193,7 @@ class Market:
         if place.qty:
             return
         order.places.remove(place)
-        if isinstance(holder, Strategy):
+        if type(holder) is Strategy:
             if holder.empty:
                 del self.strategies[holder.key]
                 for book, _ in holder.legs:
@@ -198,7 +210,7 @@ class Market:
         """Where an order's places are, about to be changed."""
         self.touched[order.id] = order
         if not order.terms.legs:
-            book = self.book(order.terms.instrument)
+            book = self.books.get(order.terms.instrument) or self.book(order.terms.instrument)
             self.moved[book] = None
             return book
         strategy = self.strategy(order.terms)

@@ -10,28 +10,29 @@ from exchange.book import Book
 from exchange.kinds import BEHAVIOURS, Behaviour, OnLock, Routing
 from exchange.ladder import Level
 from exchange.market import Market
-from exchange.orders import Order, Place, Queue, Terms, TimeInForce
+from exchange.orders import DISPLAY, Order, Place, Queue, Terms, TimeInForce
 from exchange.prices import format_price
 from exchange.reasons import Reason
 
 _NO_LIMIT = 2**62
+_FOK, _REJECT = TimeInForce.FOK, OnLock.REJECT
 UNFILLED = {TimeInForce.IOC: Reason.IOC_REST, TimeInForce.FOK: Reason.FOK_UNFILLED}
 
 
 def match(market: Market, book: Book, order: Order, rules: Behaviour, rank: int = 0) -> None:
     terms = order.terms
-    whole = rules.whole or terms.time_in_force is TimeInForce.FOK
+    whole = rules.whole or terms.time_in_force is _FOK
     if whole and fillable(market, book, terms, order.free) < order.free:
         _place_remainder(market, book, order, rules, rank)
         return
     # Entry refuses such an order, but not one that waited for an auction or has come back from an away market.
-    if rules.on_lock is OnLock.REJECT and fillable(market, book, terms, order.free):
+    if rules.on_lock is _REJECT and fillable(market, book, terms, order.free):
         ledger.cancel(market, order, Reason.WOULD_TAKE)
         return
     side = int(terms.side)
     limit = _NO_LIMIT if terms.price is None else terms.price * side
     contra = book.sides[-side]
-    level, lmm = contra.best, _guaranteed_quote(market, book, -side)
+    level, lmm = contra.best, _guaranteed_quote(market, book, -side) if market.quotes else None
     while order.free and not order.ending:
         away = book.away_best[-side]
         reach = limit if away is None or limit < away * side else away * side
@@ -62,7 +63,7 @@ def fillable(market: Market, book: Book, terms: Terms, wanted: int) -> int:
             break
         for place, other, qty, reason in allocate(level, terms, left, lmm):
             # A reserve that self-trade prevention cancels with its display is never reached.
-            if place.queue is not Queue.DISPLAY and not takes_undisplayed and (qty or place.queue is not Queue.RESERVE):
+            if place.queue is not DISPLAY and not takes_undisplayed and (qty or place.queue is not Queue.RESERVE):
                 return wanted - left
             if reason is Reason.SELF_TRADE and selftrade.stops_incoming(terms, other.terms):
                 return wanted - left
@@ -88,7 +89,7 @@ def _guaranteed_quote(market: Market, book: Book, side: int) -> Place | None:
 
 def _trade_at(market: Market, book: Book, order: Order, rules: Behaviour, level: Level, lmm: Place | None) -> None:
     for place, other, qty, reason in allocate(level, order.terms, order.free, lmm):
-        if place.queue is not Queue.DISPLAY and not rules.takes_undisplayed and place.qty:
+        if place.queue is not DISPLAY and not rules.takes_undisplayed and place.qty:
             ledger.cancel(market, order, Reason.MET_UNDISPLAYED, f"at {format_price(level.price)}")
             return
         if qty:
@@ -111,7 +112,7 @@ def _place_remainder(market: Market, book: Book, order: Order, rules: Behaviour,
     elif not locks:
         resting.rest(market, book, order, rules.rests, limit, rank)
     elif rules.on_lock is OnLock.HIDE:
-        queue = Queue.BLIND if rules.rests is Queue.DISPLAY else rules.rests
+        queue = Queue.BLIND if rules.rests is DISPLAY else rules.rests
         resting.rest(market, book, order, queue, working_price(book, terms, limit), rank)
     else:
         ledger.cancel(market, order, Reason.WOULD_LOCK, _away_best(away))

@@ -1,6 +1,7 @@
 """What a member asks for (Terms) and what has become of it (Order).
 
 Both are stored as they stand, field by field in this order: add a field only at the end, with a default.
+Looking a member up on its enum is slow, so the few that every order meets have names of their own.
 """
 
 from datetime import date
@@ -48,6 +49,9 @@ class Kind(StrEnum):
     SATISFACTION = "satisfaction"
     QUOTE = "quote"
     COMPLEX = "complex"
+
+
+QUOTE = Kind.QUOTE
 
 
 class TimeInForce(StrEnum):
@@ -135,6 +139,9 @@ class Queue(IntEnum):
     STOP = 5
     AUCTION = 6  # market orders, until the class opens
     ODD_LOT = 7
+
+
+DISPLAY = Queue.DISPLAY
 
 
 class Place(Struct, eq=False, gc=False, array_like=True):

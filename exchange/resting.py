@@ -5,11 +5,11 @@ from exchange.book import Book
 from exchange.events import Rested
 from exchange.ladder import Ladder
 from exchange.market import Market
-from exchange.orders import Order, Place, Queue
+from exchange.orders import DISPLAY, Order, Place, Queue
 from exchange.reasons import Reason
 
 _REASONS = {
-    Queue.DISPLAY: Reason.DISPLAYED,
+    DISPLAY: Reason.DISPLAYED,
     Queue.RESERVE: Reason.RESTS_IN_RESERVE,
     Queue.BLIND: Reason.RESTS_BLIND,
     Queue.ALL_OR_NONE: Reason.RESTS_ALL_OR_NONE,
@@ -23,12 +23,12 @@ _REASONS = {
 def rest(market: Market, book: Book, order: Order, queue: Queue, price: int, rank: int = 0) -> None:
     """Queue all the size in hand, at a new time unless it keeps an earlier rank."""
     rank = rank or market.next_rank()
-    if queue is Queue.DISPLAY:
+    if queue is DISPLAY:
         if not order.places and order.shown_since is None:
             order.shown_since = market.now
         if (display := order.terms.display) is not None:
             if not _displays(order):
-                _queue(market, book, order, Queue.DISPLAY, price, min(display, order.free), rank)
+                _queue(market, book, order, DISPLAY, price, min(display, order.free), rank)
             queue = Queue.RESERVE
     if order.free:
         _queue(market, book, order, queue, price, order.free, rank)
@@ -42,7 +42,7 @@ def refresh_reserves(market: Market) -> None:
             price, held = order.places[0].price, order.free
             for place in list(order.places):
                 market.take(order, place, min(place.qty, order.terms.display - (order.free - held)))
-            place = market.place(order, Queue.DISPLAY, price, order.free - held, market.next_rank())
+            place = market.place(order, DISPLAY, price, order.free - held, market.next_rank())
             announce(
                 market, order, place, market.book(order.terms.instrument).sides[order.terms.side], Reason.REFRESHED
             )
@@ -52,7 +52,7 @@ def refresh_reserves(market: Market) -> None:
 def announce(market: Market, order: Order, place: Place, ladder: Ladder, reason: Reason) -> None:
     """Tell the story where a new place stands, and behind whom."""
     level = ladder.at(place.price)
-    line = level.display if place.queue is Queue.DISPLAY else level.working[place.queue]
+    line = level.display if place.queue is DISPLAY else level.working[place.queue]
     size, count, behind = level.shown, len(level.display), ""
     for other in reversed(line):
         if other.rank < place.rank:
@@ -65,7 +65,7 @@ def announce(market: Market, order: Order, place: Place, ladder: Ladder, reason:
 
 
 def _displays(order: Order) -> bool:
-    return any(place.queue is Queue.DISPLAY for place in order.places)
+    return any(place.queue is DISPLAY for place in order.places)
 
 
 def _queue(market: Market, book: Book, order: Order, queue: Queue, price: int, qty: int, rank: int) -> None:

@@ -38,8 +38,9 @@ class Turn(NamedTuple):
 def settle(market: Market) -> None:
     changed: dict[Book, None] = {}
     moved = market.moved
-    while True:
-        finish_incoming(market)
+    while moved or market.elected or market.tripping:
+        if market.tripping or market.spent_displays:
+            finish_incoming(market)
         if moved:
             book, _ = moved.popitem()
             changed[book] = None
@@ -49,12 +50,10 @@ def settle(market: Market) -> None:
                 book.prints.clear()
         elif market.elected:
             work(market, market.elected.popleft())
-        else:
-            break
     for book in changed:
         if quoted := requote(market, book):
             market.events.append(quoted)
-            if quoted.quote != NO_QUOTE and not book.record.quoted_today:
+            if not book.record.quoted_today and quoted.quote != NO_QUOTE:
                 book.record.quoted_today = True
                 market.save_book(book)
 
@@ -87,12 +86,15 @@ def closing_quote(book: Book) -> TwoSided:
 def requote(market: Market, book: Book) -> Quoted | None:
     """Bring a book's published quote up to date, and return it if it changed."""
     condition = CONDITIONS[market.record.phase]
-    if condition is Condition.FIRM:
+    if market.is_open:
         quote = TwoSided(*book.top(BUY), *book.top(SELL))
     else:
         # A book that is waiting for an auction may be crossed, so it shows no prices.
         quote = closing_quote(book) if condition is Condition.NOT_FIRM else NO_QUOTE
-    book.nbbo = book.national_best(BUY, quote.bid), book.national_best(SELL, quote.ask)
+    if book.record.away:
+        book.nbbo = book.national_best(BUY, quote.bid), book.national_best(SELL, quote.ask)
+    else:
+        book.nbbo = quote.bid or None, quote.ask or None
     if condition is book.condition and quote == book.published:
         return None
     book.published, book.condition = quote, condition

@@ -14,6 +14,7 @@ from exchange.times import SECOND
 CLAIM_WINDOW = 180 * SECOND
 MOST_TRADE_THROUGHS = 500  # for one series; the oldest are forgotten first
 
+_ELECTRONIC, _MARKET_MAKER = TradeKind.ELECTRONIC, Capacity.MARKET_MAKER
 _LIQUIDITY = {
     TradeKind.ELECTRONIC: (Liquidity.REMOVED, Liquidity.ADDED),
     TradeKind.OPENING: (Liquidity.OPENING, Liquidity.OPENING),
@@ -34,14 +35,15 @@ def execute(
 ) -> None:
     """Trade size that both orders have in hand."""
     trade, (takes, adds) = market.next_trade(), _LIQUIDITY[kind]
-    ledger.fill(market, incoming, qty, price, reason, takes, trade, fee(market, book, takes, qty))
-    ledger.fill(market, resting, qty, price, reason, adds, trade, fee(market, book, adds, qty))
+    charges = market.listing.take_fee or market.listing.post_credit
+    ledger.fill(market, incoming, qty, price, reason, takes, trade, charges and fee(market, book, takes, qty))
+    ledger.fill(market, resting, qty, price, reason, adds, trade, charges and fee(market, book, adds, qty))
     publish(market, book, qty, price, kind, trade, (incoming.terms.opens, resting.terms.opens))
     count_for_maker(market, book, incoming, qty)
     count_for_maker(market, book, resting, qty)
     if book.record.away and reason is not Reason.SATISFIED:
         _note_trade_throughs(market, book, qty, price)
-    if kind is TradeKind.ELECTRONIC and incoming.terms.firm == resting.terms.firm:
+    if kind is _ELECTRONIC and incoming.terms.firm == resting.terms.firm:
         surveillance.review(market, incoming, resting)
 
 
@@ -66,7 +68,8 @@ def publish(
     market.events.append(Printed(book.instrument, OUR_MARKET, qty, price, kind, trade))
     record = book.record
     day = record.prices
-    record.prices = DayRange(day.open or price, max(day.high, price), min(day.low or price, price), price)
+    if price != day.last:
+        record.prices = DayRange(day.open or price, max(day.high, price), min(day.low or price, price), price)
     record.volume += qty
     record.open_interest = max(0, record.open_interest + qty * (1 - opens.count(False)))
     market.save_book(book)
@@ -76,7 +79,7 @@ def publish(
 
 def count_for_maker(market: Market, book: Book, order: Order, qty: int) -> None:
     terms = order.terms
-    if terms.capacity is Capacity.MARKET_MAKER:
+    if terms.capacity is _MARKET_MAKER:
         if book.is_option:
             market.maker(terms.firm).volume += qty
         if terms.kind is Kind.QUOTE:

@@ -20,6 +20,8 @@ Record = TypeVar("Record")
 
 # Called with each command's events and its market time, before `submit` returns.
 Listener = Callable[[Sequence[Event], int], None]
+# Called with a whole turn's events, once it is committed and the FIX clients have been answered.
+TurnListener = Callable[[Sequence[Event]], None]
 
 
 class Way(IntEnum):
@@ -82,6 +84,8 @@ class Venue(Protocol):
         """
 
     def listen(self, listener: Listener) -> None: ...
+
+    def listen_committed(self, listener: TurnListener) -> None: ...
 
     def order(self, order_id: str) -> Order | None:
         """An order, open or ended. Read it; never change it."""

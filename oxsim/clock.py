@@ -26,10 +26,16 @@ class WallClock:
         self, latest: int = 0, wall: Callable[[], int] = time.time_ns, steady: Callable[[], int] = time.monotonic_ns
     ) -> None:
         self._latest, self._wall, self._steady = latest, wall, steady
-        self._read_at = steady()
+        self._slowed_at: int | None = None  # steady time, while the wall clock is behind
 
     def now(self) -> int:
-        steady = self._steady()
-        slowed = self._latest + (steady - self._read_at) * _SLOW_PERCENT // 100
-        self._latest, self._read_at = max(self._wall(), slowed), steady
+        wall = self._wall()
+        if self._slowed_at is not None:
+            steady = self._steady()
+            self._latest += (steady - self._slowed_at) * _SLOW_PERCENT // 100
+            self._slowed_at = steady
+        if wall >= self._latest:
+            self._latest, self._slowed_at = wall, None
+        elif self._slowed_at is None:
+            self._slowed_at = self._steady()
         return self._latest

@@ -4,7 +4,6 @@ A command runs until every mailbox is empty before the next is taken. So the out
 commands and their times alone, never on how the network batched them, and a day can be replayed.
 """
 
-from collections import deque
 from collections.abc import Iterator
 
 from msgspec import Struct
@@ -68,6 +67,7 @@ class Engine:
         self.classes = {actor.name: actor for actor in map(_class_actor, saved.classes)}
         self._counters = saved.counters
         self._busy: dict[Actor, None] = {}  # actors with changes to collect
+        self._mailboxes: dict[Actor, list[Command]] = {}
         self._alarms: dict[str, int] = {}
         self.due = NEVER
         self._set_alarm(self.router)
@@ -92,17 +92,18 @@ class Engine:
     def run(self, command: Command, now: int, skip: str = "") -> list[Event]:
         """`skip` names an actor that this command has been seen to break, and that is left out of it."""
         events: list[Event] = []
+        if type(command) is Enter and not skip:
+            # The commonest command by far needs none of what follows.
+            self._deliver(self.classes.get(command.symbol) or self.classes[UNLISTED], command, now, events)
+            if self._mailboxes:
+                self._drain(now, events, skip)
+            return events
         if type(command) is StartDay and command.symbol == EVERY_CLASS:
             events.append(DayStarted(command.day))
-        mailboxes: dict[Actor, deque[Command]] = {}
         for actor in self._recipients(command):
             if actor.name != skip:
-                self._deliver(actor, command, now, events, mailboxes, first=True)
-        while mailboxes:
-            actor = next(iter(mailboxes))
-            for message in mailboxes.pop(actor):
-                if actor.name != skip:
-                    self._deliver(actor, message, now, events, mailboxes)
+                self._deliver(actor, command, now, events, first=True)
+        self._drain(now, events, skip)
         if skip in self._alarms:
             del self._alarms[skip]
             self.due = min(self._alarms.values(), default=NEVER)
@@ -127,7 +128,7 @@ class Engine:
             return [self.router]
         if actor := self.classes.get(command.symbol):
             return [actor, self.router] if type(command) is Delist else [actor]
-        if command.symbol == EVERY_CLASS and not isinstance(command, Enter | Reject | EnterQuote):
+        if command.symbol == EVERY_CLASS and not isinstance(command, Reject | EnterQuote):
             everyone: list[Actor] = [self.classes[symbol] for symbol in sorted(self.classes)]
             return [*everyone, self.router] if self.router.handles(command) else everyone
         if isinstance(command, ListClass):
@@ -143,15 +144,14 @@ class Engine:
         )
         return actor
 
-    def _deliver(
-        self,
-        actor: Actor,
-        message: Command,
-        now: int,
-        events: list[Event],
-        mailboxes: dict[Actor, deque[Command]],
-        first: bool = False,
-    ) -> None:
+    def _drain(self, now: int, events: list[Event], skip: str) -> None:
+        while self._mailboxes:
+            actor = next(iter(self._mailboxes))
+            for message in self._mailboxes.pop(actor):
+                if actor.name != skip:
+                    self._deliver(actor, message, now, events)
+
+    def _deliver(self, actor: Actor, message: Command, now: int, events: list[Event], first: bool = False) -> None:
         self._busy[actor] = None
         try:
             actor.handle(message, now)
@@ -166,7 +166,7 @@ class Engine:
             for sent in actor.outbox:
                 recipient = self.classes.get(sent.symbol) if isinstance(sent, ClassCommand) else self.router
                 if recipient:
-                    mailboxes.setdefault(recipient, deque()).append(sent)
+                    self._mailboxes.setdefault(recipient, []).append(sent)
             actor.outbox.clear()
         if actor.due != self._alarms.get(actor.name, NEVER):
             self._set_alarm(actor)

@@ -56,11 +56,11 @@ def _escape(_: object, __: str, entry: EventDict) -> EventDict:
     return {key: printable(value) if isinstance(value, str) else value for key, value in entry.items()}
 
 
-def log_notable(events: Sequence[Event], _: int) -> None:
+def log_notable(events: Sequence[Event]) -> None:
     """The few events that deserve a line of their own."""
+    if _NOTABLE.isdisjoint(map(type, events)):
+        return
     for event in events:
-        if type(event) not in _NOTABLE:
-            continue
         if isinstance(event, ReplyCut):
             log.warning("scripted reply cut", market=event.market, order=event.order_id, why=event.detail)
         elif isinstance(event, RiskTripped):

@@ -20,7 +20,7 @@ from gateways.fix.trading.desk import Desk
 from gateways.http.app import make_app
 from gateways.http.context import Context
 from gateways.http.ports import Problem
-from gateways.http.server import HttpServer
+from gateways.http.server import MOST_CONNECTIONS, HttpServer
 from gateways.opra.feed import Feed
 from oxsim import __version__, logs
 from oxsim.banner import banner
@@ -37,10 +37,12 @@ from oxsim.venue import Venue
 log = structlog.get_logger()
 
 WRITE_FAILED = 1  # the exit code
+_OTHER_FILES = 2048  # the feed's sockets and readers, the store, and room to spare
 
 
 def serve(settings: Settings, data: Path) -> int:
     problems = logs.configure(settings.log)
+    _allow_connections(settings)
     try:
         from uvloop import new_event_loop
     except ImportError:
@@ -60,7 +62,7 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
         acceptor = Acceptor(venue, settings.venue.comp_id, settings.fix, settings.sessions)
         feed = Feed(venue, settings.feed, {away.mic: away.participant for away in settings.away})
         desk = Desk(venue, acceptor, settings.fix)
-        venue.listen(logs.log_notable)
+        venue.listen_committed(logs.log_notable)
         venue.start()
         acceptor.attach(desk)
         certifier = Certifier(venue, acceptor)
@@ -81,6 +83,7 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
     try:
         await _listen("FIX (fix.listen)", settings.fix.listen, acceptor.start())
         await _listen("HTTP (http.listen)", settings.http.listen, http.bind())
+        venue.commit()  # The feed starts from the quotes as they now stand, not from the events that led here.
         await _listen("the feed", None, feed.start(venue.quotes()))
         venue.commit()
         http.start()
@@ -145,6 +148,19 @@ def _on_signals(stop: Callable[[], None]) -> None:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
         else:
             loop.add_signal_handler(number, stop)
+
+
+def _allow_connections(settings: Settings) -> None:
+    """The usual allowance of 1,024 open files is less than the connections that the gateways' limits admit."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = settings.fix.max_connections + MOST_CONNECTIONS + _OTHER_FILES
+        if allowed != resource.RLIM_INFINITY and allowed < wanted:
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (wanted if most == resource.RLIM_INFINITY else min(wanted, most), most)
+            )
 
 
 def _settle_memory() -> None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import Protocol
 
 from msgspec.structs import replace
@@ -15,7 +16,7 @@ from exchange.market import Market
 from exchange.orders import Order, Side
 from exchange.staged import OUTCOMES, UNLISTED
 from exchange.times import new_york_time, to_datetime, to_nanos
-from gateways.ports import Listener
+from gateways.ports import Listener, TurnListener
 from oxsim import containment
 from oxsim.clock import Clock, ManualClock, WallClock
 from oxsim.engine import ActorError, Engine
@@ -49,6 +50,7 @@ class Venue:
         self.clock = clock or _make_clock(settings, self._latest)
         self.horizon = 0  # while timers run: the time being caught up to
         self._listeners: list[Listener] = []
+        self._turn_listeners: list[TurnListener] = []
         self._held: int | None = None  # market time while a timer runs
         self.timetable = Timetable(self)
         self._timers: list[Timer] = [self.timetable]
@@ -82,13 +84,18 @@ class Venue:
     def listen(self, listener: Listener) -> None:
         self._listeners.append(listener)
 
+    def listen_committed(self, listener: TurnListener) -> None:
+        self._turn_listeners.append(listener)
+
     def add_timer(self, timer: Timer) -> None:
         self._timers.append(timer)
 
     def submit(self, command: Command) -> Sequence[Event]:
-        now = self.now()
-        if self._held is None and self.due <= now:
-            self._run_timers(now)
+        now = self._held
+        if now is None:
+            now = self.clock.now()
+            if now >= self.due:
+                self._run_timers(now)
         if type(command) is Amend and not ((order := self.order(command.order_id)) and order.leaves):
             command = replace(command, ended=order and replace(order))
         try:
@@ -99,21 +106,30 @@ class Venue:
     def step(self, command: Command, now: int, skip: str = "") -> Sequence[Event]:
         events = self.engine.run(command, now, skip)
         self._latest = now
-        self.journal.steps.append(Step(now, command, events, skip))
-        self.journal.begin()
+        journal = self.journal
+        journal.steps.append(Step(now, command, events, skip))
+        if not journal.in_turn:
+            journal.begin()
         for listener in self._listeners:
             listener(events, now)
         return events
 
     def commit(self) -> None:
         """End the turn: write it, and let the gateways speak."""
-        journal = self.journal
-        if journal.in_turn:
-            orders: list[Order] = []
-            if journal.steps:
-                self.engine.collect(orders, journal.changes)
-                journal.changes[_TABLE, _CLOCK] = self._latest
-            journal.commit(orders)
+        journal, steps = self.journal, self.journal.steps
+        if not journal.in_turn:
+            return
+        orders: list[Order] = []
+        if steps:
+            self.engine.collect(orders, journal.changes)
+            journal.changes[_TABLE, _CLOCK] = self._latest
+            journal.after_commit(partial(self._tell_committed, steps))
+        journal.commit(orders)
+
+    def _tell_committed(self, steps: list[Step]) -> None:
+        events = [event for step in steps for event in step.events]
+        for listener in self._turn_listeners:
+            listener(events)
 
     def catch_up(self) -> None:
         self._run_timers(self.clock.now(), may_commit=True)
@@ -151,9 +167,7 @@ class Venue:
             if market.record.phase is Phase.HALTED:
                 self.submit(Open(market.symbol))
         self.catch_up()
-        self.commit()
-        # ClOrdIDs are forgotten as the reset is indexed, and must be before the next order is read.
-        self.journal.index()
+        self.commit()  # ClOrdIDs are forgotten with the commit, which must come before the next order.
 
     def order(self, order_id: str) -> Order | None:
         return self.engine.order(order_id) or self.journal.order(order_id)

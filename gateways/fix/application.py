@@ -61,6 +61,9 @@ class Application(Protocol):
         A standard type that the dialect lacks comes too, with only its header checked.
         """
 
+    def flush(self) -> None:
+        """Send any answers that `receive` held back. It is called before the session layer says or does anything."""
+
     def disconnected(self, sender: Counterparty) -> None:
         """Its logon has ended, for whatever cause. One that a kill ended is reported at the next start."""
 

@@ -26,7 +26,7 @@ class GarbledError(ValueError):
 
 def checksum(data: bytes) -> int:
     # Adler-32's low half is the sum of the bytes, for as long as that stays below its modulus of 65521.
-    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
+    if len(data) <= (515 if data.isascii() else 256):
         return adler32(data, 0) & 255
     return sum(adler32(data[at : at + 256], 0) for at in range(0, len(data), 256)) & 255
 

@@ -50,10 +50,24 @@ class Inbound:
         message, problem = self._validator.read(raw.decode("latin-1"), session.settings.ignore_unknown_tags)
         values, numbers, now = message.values, session.numbers, host.real()
         number = int(values[34]) if problem is None else whole_number(values.get(34, ""))
-        logged = masked(raw, self._validator.dictionary.length_tags) if values.keys() & SECRET_TAGS else raw
+        logged = raw if values.keys().isdisjoint(SECRET_TAGS) else masked(raw, self._validator.dictionary.length_tags)
         host.record(Wire(session.comp_id, numbers.epoch, _RECEIVED, number or 0, now, logged))
         host.counters.received += 1
+        if (
+            problem is None
+            and number == numbers.next_in
+            and (values[8], values[49], values[56]) == (numbers.version, session.comp_id, host.comp_id)
+            and values[35] not in _ANSWERED_HERE
+            and 43 not in values
+            and clock_problem(values[52], now, self._max_skew) is None
+        ):
+            return self._handle(message, number, None)
+        host.application.flush()
+        return self._sort_out(raw, message, number, problem, now)
 
+    def _sort_out(self, raw: bytes, message: Fields, number: int | None, problem: Problem | None, now: int) -> None:
+        """Anything but a sound application message in its turn."""
+        session, host, values, numbers = self.session, self._host, message.values, self.session.numbers
         if values[8] != numbers.version:
             why = f"Incorrect BeginString (8) {quoted(values[8])}: this session is {numbers.version}"
             return self._link.expel(Cause.PROTOCOL_ERROR, why)
@@ -126,15 +140,15 @@ class Inbound:
         host.journal.keep(TABLE, session.comp_id, session.numbers)
         if 1128 in values and problem is None:
             problem = application_version_problem(values, 1128)
-        if problem is not None:
-            return self._reject(values, problem)
         msg_type = values[35]
-        if msg_type in _ANSWERED_HERE:
-            return self._answer(msg_type, values)
+        if problem is not None or msg_type in _ANSWERED_HERE:
+            host.application.flush()
+            return self._reject(values, problem) if problem else self._answer(msg_type, values)
         throttled = session.faults.throttles(host.steady()) if session.faults.armed else False
         try:
             host.application.receive(session, msg_type, message, throttled)
         except Exception as error:
+            host.application.flush()
             log.exception("FIX message failed", why=repr(error), session=session.comp_id)
             text = f"The venue failed on this message ({type(error).__name__}); its log has the cause"
             session.send("j", f"45={number}\x01372={msg_type}\x01380=0\x0158={text}\x01", reversed_route(values))

@@ -61,7 +61,10 @@ def _resets(session: SessionSettings) -> list[str]:
         return ["# Sequence numbers never restart.", "NonStopSession=Y", "ResetOnLogon=N"]
     if session.reset == "logon":
         return ["ResetOnLogon=Y"]
-    return ["# With N, numbers go on between logons, and reports that you missed are resent.", "ResetOnLogon=Y"]
+    return [
+        "# With N, numbers go on between logons and missed reports are resent, as certification expects.",
+        "ResetOnLogon=Y",
+    ]
 
 
 def _dictionaries(session: SessionSettings, version: str, folder: Path) -> list[str]:

@@ -56,6 +56,16 @@ class Link:
 
     def work(self) -> bool:
         """Handle one batch of input and one slice of a resend. True if more can be done at once."""
+        try:
+            self._read_batch()
+        finally:
+            self._host.application.flush()
+        if self.waiting_logon:
+            return False
+        resending = bool(self.outbox.waiting) and self.outbox.advance()
+        return not self.closed and (self.behind or resending)
+
+    def _read_batch(self) -> None:
         budget, heard, counters = BATCH, False, self._host.counters
         most_sent = counters.sent + MOST_ANSWERS
         while budget > 0 and counters.sent < most_sent and not self.closed:
@@ -71,7 +81,7 @@ class Link:
                 if inbound is None:
                     self._log_on(raw)
                     if self.waiting_logon:
-                        return False
+                        return
                 else:
                     inbound.receive(raw)
                     heard = True
@@ -79,14 +89,13 @@ class Link:
                 budget -= 1
                 self._ignore(error)
             except OversizeError as error:
+                self._host.application.flush()
                 self.expel(Cause.LIMIT, str(error))
         if heard and self._liveness is not None:
             self._liveness.heard(self._host.steady())
         self.behind = budget <= 0 or counters.sent >= most_sent
         if self.behind:
             self.behind_until = self._host.steady() + _BACKLOG_SECONDS
-        resending = bool(self.outbox.waiting) and self.outbox.advance()
-        return not self.closed and (self.behind or resending)
 
     def tick(self) -> None:
         if self.closed:

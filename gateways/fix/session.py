@@ -53,13 +53,14 @@ class Session:
 
     def configure(self, settings: SessionSettings) -> None:
         self.settings = settings
+        self._dictionary_of = dialect if settings.extended_tags else stock
         self._stamp = Stamper(settings.fraction_digits).stamp
         if settings.version and not self.numbers.version_settled:
             self.adopt(settings.version)
 
     @property
     def dictionary(self) -> Dictionary:
-        return dialect(self.numbers.version) if self.settings.extended_tags else stock(self.numbers.version)
+        return self._dictionary_of(self.numbers.version)
 
     @property
     def logged_on(self) -> bool:

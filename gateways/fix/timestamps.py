@@ -11,16 +11,15 @@ class Stamper:
     def __init__(self, fraction_digits: int) -> None:
         self._digits = fraction_digits
         self._unit: int = 10 ** (9 - fraction_digits)
-        self._ticks = -1
+        self._from = self._until = 0
         self._text = ""
 
     def stamp(self, nanos: int) -> str:
-        ticks = nanos // self._unit
-        if ticks != self._ticks:
-            seconds, fraction = divmod(ticks, 10**self._digits)
-            self._ticks, self._text = ticks, _second(seconds)
-            if self._digits:
-                self._text += "." + str(fraction).zfill(self._digits)
+        if not self._from <= nanos < self._until:
+            seconds, fraction = divmod(nanos, 1_000_000_000)
+            self._from = nanos - fraction % self._unit
+            self._until = self._from + self._unit
+            self._text = _second(seconds) + (f".{fraction:09}"[: self._digits + 1] if self._digits else "")
         return self._text
 
 

@@ -1,4 +1,4 @@
-"""The venue's feed. Events are queued as messages during a turn, and sent when it is committed.
+"""The venue's feed. A turn's events become messages, and are sent, once it is committed.
 
 events -> Publisher -> Line -> Stream a, b, tcp -> Sender or TcpFeed
                          `--> RetransmissionService -> replay destinations
@@ -74,7 +74,7 @@ class Feed:
         self._running = False
         self._flush_due = False
         self._tasks: list[asyncio.Task[None]] = []
-        venue.listen(self._hear)
+        venue.listen_committed(self._hear)
 
     async def start(self, quotes: Sequence[Quoted]) -> None:
         """Open the sockets, announce the run and publish `quotes`, which supersede any earlier event."""
@@ -186,9 +186,9 @@ class Feed:
         for line in status.lines:
             log.info("feed line", line=line.line, **line.destinations)
 
-    def _hear(self, events: Sequence[Event], time: int) -> None:
+    def _hear(self, events: Sequence[Event]) -> None:
         if self._running and self._publisher.publish(events) and not self._flush_due:
-            self._flush_after_commit()
+            self._flush()
 
     def _flush_after_commit(self) -> None:
         self._flush_due = True

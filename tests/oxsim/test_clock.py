@@ -29,7 +29,7 @@ def test_when_the_wall_clock_jumps_back_market_time_slows_until_they_meet():
     machine.wait(0)
     machine.wall -= 100 * SECOND
 
-    assert [machine.wait(10), machine.wait(990), machine.wait(10)] == [1009, 1900, 1910]
+    assert [machine.wait(seconds) for seconds in (0, 10, 990, 10)] == [1000, 1009, 1900, 1910]
 
 
 def test_a_manual_clock_stands_still_and_keeps_its_time_across_a_restart():

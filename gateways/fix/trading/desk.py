@@ -24,7 +24,7 @@ from gateways.fix.trading.market_data import MarketData
 from gateways.fix.trading.mass_cancel import MassCancels
 from gateways.fix.trading.orders import Orders
 from gateways.fix.trading.quotes import Quotes
-from gateways.fix.trading.reading import shown
+from gateways.fix.trading.reading import Values, shown
 from gateways.fix.trading.refusals import explain
 from gateways.fix.trading.reporter import Reporter
 from gateways.fix.trading.reports import STEPS
@@ -76,23 +76,34 @@ class Desk:
             DayStarted: self._day_started,
             DayEnded: self._statuses.day_changed,
         }
-        self._held: list[tuple[Sequence[Event], int]] | None = None
+        self._reporter = reporter
+        self._holding = False
+        self._held: list[tuple[Sequence[Event], int, Values | None]] = []
         venue.listen(self._hear)
 
     def receive(self, sender: Counterparty, msg_type: str, message: Fields, throttled: bool) -> None:
-        command = self._commands.get(msg_type)
-        if command is None:
+        if msg_type == "D" and not self._market_data.watched:
+            # A run of orders is matched first and reported after: each loop then stays in the processor's cache.
+            self._holding = True
+            self._commands["D"](sender, message, throttled)
+            return
+        self.flush()
+        if (command := self._commands.get(msg_type)) is None:
             self._receive_other(sender, msg_type, message, throttled)
-        elif msg_type not in _ACKNOWLEDGED_FIRST:
+            return
+        self._holding = msg_type in _ACKNOWLEDGED_FIRST
+        try:
             command(sender, message, throttled)
-        else:
-            self._held = []
-            try:
-                command(sender, message, throttled)
-            finally:
-                held, self._held = self._held, None
-                for events, time in held:
-                    self._hear(events, time)
+        finally:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._holding:
+            return
+        held, self._held, self._holding = self._held, [], False
+        for events, time, self._reporter.request in held:
+            self._hear(events, time)
+        self._reporter.request = None
 
     def disconnected(self, sender: Counterparty) -> None:
         self._market_data.disconnected(sender)
@@ -116,8 +127,8 @@ class Desk:
             self._queries[msg_type](sender, message)
 
     def _hear(self, events: Sequence[Event], time: int) -> None:
-        if self._held is not None:
-            self._held.append((tuple(events), time))
+        if self._holding:
+            self._held.append((events, time, self._reporter.request))
             return
         hearers = self._hearers
         for event in events:

@@ -1,32 +1,51 @@
 """The part of an execution report that stays the same through an order's life, written once for each dictionary."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from exchange.instruments import parse_series
 from exchange.orders import OPPOSITE, SELL, Kind, Terms
+from gateways.fix.application import Counterparty
 from gateways.fix.codec import reversed_route
 from gateways.fix.dictionary import FIX42, Dictionary
 from gateways.fix.trading.codes import OPEN_CODES, SIDE_CODES, standing_tags
 from gateways.fix.trading.echo import LEGS, PARTIES, Echo, read_echo
 from gateways.fix.trading.legs import write_leg
 from gateways.fix.trading.symbols import spell
-from gateways.fix.trading.writing import NO_SYMBOL, ROUTING_TAGS, compose, group
+from gateways.fix.trading.writing import NO_SYMBOL, ROUTING_TAGS, compose, group, stamper
 
 _PACKAGE, _ONE_LEG = "3", "2"  # MultiLegReportingType (442)
 _PROPRIETARY_ID, _EXECUTING_FIRM = "D", "1"  # PartyIDSource (447), PartyRole (452)
 
 
-class Layout(NamedTuple):
+class Layout(Struct, frozen=True):
     fields: str
     route: str
     fix_42: bool
     tells_liquidity: bool
+    dictionary: Dictionary
+    stamp: Callable[[int], str]
 
 
-@lru_cache(maxsize=8192)
-def layout(dictionary: Dictionary, digits: int, template: Terms, leg: int | None, copy: bool) -> Layout:
-    """`template` is the order's terms without id, quantity and price; `leg` is set for one leg's report."""
+_MOST_LAYOUTS = 8192
+_AFTER_PRICE = Terms.__struct_fields__.index("price") + 1
+_known: dict[tuple[object, ...], Layout] = {}
+
+
+def layout(to: Counterparty, terms: Terms, leg: int | None, copy: bool) -> Layout:
+    """`leg` is set for one leg's report. Orders that differ only in id, quantity and price share a layout."""
+    dictionary, precision = to.dictionary, to.settings.timestamp_precision
+    key = dictionary, precision, leg, copy, terms.instrument, terms.side, astuple(terms)[_AFTER_PRICE:]
+    if (found := _known.get(key)) is None:
+        if len(_known) >= _MOST_LAYOUTS:
+            _known.clear()
+        found = _known[key] = _write(dictionary, to.settings.fraction_digits, terms, leg, copy)
+    return found
+
+
+def _write(dictionary: Dictionary, digits: int, template: Terms, leg: int | None, copy: bool) -> Layout:
     echo = read_echo(template.echo)
     tags = {tag: value for tag, value in standing_tags(template, echo, digits).items() if tag not in ROUTING_TAGS}
     symbol, security_type = tags.pop(55, None), tags.pop(167, None)
@@ -64,7 +83,8 @@ def layout(dictionary: Dictionary, digits: int, template: Terms, leg: int | None
     if legs and dictionary.allows("8", LEGS):
         pairs += group(LEGS, legs)
     route = "" if copy else reversed_route(echo.tags)
-    return Layout(compose(dictionary, "8", pairs), route, dictionary.version == FIX42, dictionary.allows("8", 9730))
+    fields, is_42 = compose(dictionary, "8", pairs), dictionary.version == FIX42
+    return Layout(fields, route, is_42, dictionary.allows("8", 9730), dictionary, stamper(digits).stamp)
 
 
 def _leg_symbol(echo: Echo, index: int) -> str | None:

@@ -4,7 +4,10 @@ Only what FIX alone knows is checked here. Ticks, limits, listing and whether th
 are the exchange's to judge, so that an order is treated alike whichever way it came.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -40,7 +43,8 @@ class Templates:
     def read(self, settings: SessionSettings, message: Fields) -> Terms:
         """The terms of a new single order."""
         values = message.values
-        key: tuple[object, ...] = tuple(map(values.get, _TEMPLATE_TAGS))
+        tags, pick = _picker(tuple(values))
+        key: tuple[object, ...] = tags, pick(values)
         if message.groups:
             key += tuple(tuple(party.values.items()) for party in message.groups.get(PARTIES, ()))
         known = self._known.get(key)
@@ -52,6 +56,13 @@ class Templates:
         if len(repr(key)) <= 16 * MOST_BYTES:
             self._known[key] = settings, template
         return complete(template, values)
+
+
+@lru_cache(maxsize=256)
+def _picker(present: tuple[int, ...]) -> tuple[tuple[int, ...], Callable[[Values], object]]:
+    """Which of the template's tags a message has, and how to fetch their values in one call."""
+    tags = tuple(tag for tag in _TEMPLATE_TAGS if tag in present)
+    return tags, itemgetter(*tags)
 
 
 def read_complex(settings: SessionSettings, message: Fields) -> Terms:

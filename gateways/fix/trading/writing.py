@@ -1,7 +1,7 @@
 """Writing fields. Whatever is not the same in every version passes through the receiver's dictionary."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 from gateways.fix.application import Counterparty
 from gateways.fix.codec import reversed_route
@@ -19,7 +19,7 @@ ROUTING_TAGS = (50, 57, 115, 116, 128, 129, 142, 143, 144, 145)
 # BusinessRejectReason (380)
 OTHER, UNSUPPORTED_TYPE, NOT_AVAILABLE = 0, 3, 4
 
-_stamper = cache(Stamper)
+stamper = cache(Stamper)
 
 
 def plain(text: str) -> str:
@@ -46,6 +46,5 @@ def business_reject(to: Counterparty, request: Values, code: int, text: str, ref
     answer(to, request, "j", pairs)
 
 
-@lru_cache(maxsize=16)
 def timestamp(nanos: int, digits: int) -> str:
-    return _stamper(digits).stamp(nanos)
+    return stamper(digits).stamp(nanos)

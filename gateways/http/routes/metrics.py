@@ -18,11 +18,10 @@ class _Collector:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._events: Counter[type[Event]] = Counter()
-        context.venue.listen(self._count)
+        context.venue.listen_committed(self._count)
 
-    def _count(self, events: Sequence[Event], _: int) -> None:
-        for event in events:
-            self._events[type(event)] += 1
+    def _count(self, events: Sequence[Event]) -> None:
+        self._events.update(map(type, events))
 
     def collect(self) -> Iterator["Metric"]:
         from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily

@@ -105,6 +105,9 @@ class Echo:
         self.throttled.append(throttled)
         sender.send("8", f"11={message.values.get(11, '-')}\x01")
 
+    def flush(self):
+        pass
+
     def disconnected(self, sender):
         self.disconnections.append(sender.settings.comp_id)
 

@@ -25,12 +25,12 @@ class FakeVenue:
     def __init__(self):
         self.journal = self
         self.time = MORNING
-        self.listeners, self.speakers, self.records = [], [], {}
+        self.listeners, self.speakers, self.events, self.records = [], [], [], {}
 
     def now(self):
         return self.time
 
-    def listen(self, listener):
+    def listen_committed(self, listener):
         self.listeners.append(listener)
 
     def keep(self, table, key, record):
@@ -43,13 +43,14 @@ class FakeVenue:
         self.speakers.append(speak)
 
     def emit(self, *events):
-        for listener in self.listeners:
-            listener(events, self.time)
+        self.events += events
 
     def commit(self):
-        speakers, self.speakers = self.speakers, []
+        speakers, self.speakers, events, self.events = self.speakers, [], self.events, []
         for speak in speakers:
             speak()
+        for listener in self.listeners:
+            listener(events)
 
     def turn(self, *events):
         self.emit(*events)

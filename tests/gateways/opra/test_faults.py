@@ -35,13 +35,13 @@ async def test_on_a_quiet_line_a_held_block_follows_the_next_heartbeat(venue, in
 async def test_a_reset_waits_for_the_commit_and_reaches_only_its_line(venue):
     one, two = Inbox(), Inbox()
     async with running(venue, one, two) as feed:
-        venue.emit(printed(), printed(on=OTHER))
+        venue.turn(printed(), printed(on=OTHER))
         feed.inject(FeedFault(kind="reset", line=2, to=500))
-        assert two.numbers() == [0]
+        assert two.numbers() == [0, 1]
 
         venue.turn(printed())
 
-        assert (one.numbers(), two.numbers()) == ([0, 1], [1, 500, 501])
+        assert (one.numbers(), two.numbers()) == ([0, 1], [500, 501])
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,7 @@ class Client:
         assert not pairs, f"the dialect's {msg_type} has no tag {pairs[0][0]}"
         self.unread()
         self._desk.receive(self, msg_type, message, self.throttled)
+        self._desk.flush()
         return self.unread()
 
     def buy(self, qty, price, *tags, on=CALL):
