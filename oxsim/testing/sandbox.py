@@ -189,6 +189,13 @@ class Sandbox:
         self.http.advance(seconds)
         self.settle()
 
+    def reset(self) -> None:
+        """Empty the venue and forget its clients, so that tests can share one process."""
+        self.http.post("reset")
+        for client in self.clients.values():
+            client.drop("the sandbox was reset")
+        self.clients.clear()
+
     def _sync(self) -> None:
         for client in self.clients.values():
             if client.logged_on:

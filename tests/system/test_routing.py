@@ -22,9 +22,7 @@ def shared():
 
 @pytest.fixture
 def sandbox(shared):
-    shared.http.post("reset")
-    shared.settle()
-    shared.clients.clear()  # The reset has logged them out, and restarted their sequence numbers.
+    shared.reset()
     yield shared
     assert "a bug" not in shared.log
 
