@@ -1,13 +1,13 @@
 """What the HTTP API may ask of the application, beyond what every gateway may."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple, Protocol
 
 from exchange.commands import Adjust
 from exchange.events import Alerted, OrderEvent
 from exchange.market import Market
-from exchange.orders import Order
+from exchange.orders import Order, Side
 from gateways.ports import Venue, Wire
 from router.events import RouteChanged
 from router.state import Router
@@ -29,6 +29,7 @@ class Print(NamedTuple):
     kind: str
     trade: int
     busted: bool
+    turn: int
 
 
 class Problem(NamedTuple):
@@ -52,6 +53,9 @@ class History(Protocol):
 
     def prints(self, before: int | None, limit: int, instrument: str | None, market: str | None) -> list[Print]:
         """Newest first."""
+
+    def sides(self, prints: Sequence[Print]) -> list[dict[Side, OrderEvent]]:
+        """For each print, the members' fills that made it."""
 
     def routes(self, beyond: int | None, limit: int, newest_first: bool) -> list[RouteChanged]: ...
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import msgspec
 
+from exchange.instruments import OUR_MARKET
 from oxsim.errors import StartError
 
 FORMAT = 1
@@ -29,8 +30,9 @@ INSERT INTO indexed VALUES (0);
 CREATE TABLE records (name TEXT, key TEXT, record BLOB, PRIMARY KEY (name, key)) WITHOUT ROWID;
 CREATE TABLE orders (id TEXT UNIQUE, open INTEGER, firm TEXT, last_turn INTEGER, turns TEXT, record BLOB);
 CREATE INDEX open_orders ON orders (open) WHERE open;
+CREATE INDEX orders_by_firm ON orders (firm);
 CREATE TABLE claims (
-    client_id TEXT, session TEXT, order_id TEXT, day TEXT, turn INTEGER, PRIMARY KEY (client_id, session)
+    client_id TEXT, session TEXT, order_id TEXT, day INTEGER, turn INTEGER, PRIMARY KEY (client_id, session)
 ) WITHOUT ROWID;
 CREATE TABLE traffic (
     session TEXT, turn INTEGER, epoch INTEGER, last_sent INTEGER, PRIMARY KEY (session, turn, epoch)
@@ -41,6 +43,7 @@ CREATE TABLE prints (
     trade INTEGER, busted INTEGER DEFAULT 0
 );
 CREATE INDEX prints_by_instrument ON prints (instrument);
+CREATE INDEX away_prints ON prints (market) WHERE market != '{OUR_MARKET}';
 CREATE TABLE routes (number INTEGER PRIMARY KEY, turn INTEGER, event BLOB);
 CREATE TABLE alerts (turn INTEGER, time INTEGER, event BLOB);
 CREATE TABLE snapshots (turn INTEGER PRIMARY KEY, taken INTEGER, bytes_in_use INTEGER);
@@ -127,5 +130,5 @@ def _prepare(connection: sqlite3.Connection, path: Path, sync: bool) -> None:
         raise corrupt(path, " ".join(str(verdict).split()))
     pragma("journal_mode = WAL")
     pragma(f"synchronous = {'FULL' if sync else 'NORMAL'}")
-    pragma("wal_autocheckpoint = 4000")
+    pragma("wal_autocheckpoint = 2000")
     pragma("cache_size = -16000")

@@ -1,14 +1,17 @@
 """Finding a past trade from one of its ExecIDs, as it stands after any corrections."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
 from exchange.commands import Adjust, CommandError, DayRange, Execution, NotFoundError, PastPrint
-from exchange.events import Adjusted, Filled, LegFilled, TradeKind
+from exchange.events import Adjusted, Filled, LegFilled, OrderEvent, Printed, TradeKind
 from exchange.instruments import OUR_MARKET
+from exchange.orders import Side
 from exchange.reasons import Reason
 from oxsim.engine import class_of_order
 from oxsim.store.journal import Journal
+from oxsim.store.turns import Step
 
 if TYPE_CHECKING:
     from oxsim.store.history import History
@@ -31,6 +34,19 @@ def adjustment(
     )
     prints = tuple(past for name in names for past in _prints(history, name, today, trade, price if qty else None))
     return Adjust(class_of_order(fills[0].order_id), executions, qty, price, trade, prints)
+
+
+def sides_of_prints(steps: list[Step]) -> Iterator[dict[Side, OrderEvent]]:
+    """For each print, the fill or correction on each side. An away market's has none, and an odd lot's has one."""
+    for step in steps:
+        latest: dict[tuple[int, str], dict[Side, OrderEvent]] = {}
+        for event in step.events:
+            if isinstance(event, Printed):
+                yield dict(latest.get((event.trade, event.instrument), {})) if event.market == OUR_MARKET else {}
+            elif isinstance(event, LegFilled):
+                latest.setdefault((event.trade, event.terms.legs[event.leg].instrument), {})[event.side] = event
+            elif isinstance(event, Filled | Adjusted):
+                latest.setdefault((event.trade, event.terms.instrument), {})[event.terms.side] = event
 
 
 def _trade_of(history: "History", exec_id: str) -> list[Fill]:

@@ -1,6 +1,6 @@
 """Reading what has happened, a page at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -8,7 +8,8 @@ from msgspec import msgpack
 
 from exchange.commands import Adjust
 from exchange.events import Alerted, AmendmentRefused, Cancelled, OrderEvent, Pending
-from exchange.orders import Order
+from exchange.instruments import OUR_MARKET
+from exchange.orders import Order, Side
 from gateways.http.ports import Print, Story
 from gateways.ports import Wire
 from oxsim.store import executions
@@ -50,20 +51,38 @@ class History:
         return [order_id for (order_id,) in rows]
 
     def orders(self, before: int | None, limit: int, firm: str | None, open_only: bool) -> list[tuple[int, Order]]:
-        query = (
-            f"SELECT rowid, record FROM orders WHERE rowid < ?1 AND (?2 IS NULL OR firm = ?2) {'AND open' * open_only}"
-        )
+        # Open orders are the fewer, and SQLite has no statistics to tell it so.
+        source = "orders INDEXED BY open_orders WHERE open AND open = 1 AND" if open_only else "orders WHERE"
+        query = f"SELECT rowid, record FROM {source} rowid < ?1 {'AND firm = ?2' if firm else ''}"
         rows = self.rows(f"{query} ORDER BY rowid DESC LIMIT ?3", before or _BEYOND_ALL, firm, limit)
         return [(number, decode_order(record)) for number, record in rows]
 
     def prints(self, before: int | None, limit: int, instrument: str | None, market: str | None) -> list[Print]:
+        conditions = [
+            *(["instrument = ?2"] if instrument else []),
+            *(["market = ?3"] if market else []),
+            *([f"market != '{OUR_MARKET}'"] if market and market != OUR_MARKET else []),  # so that its index applies
+        ]
         rows = self.rows(
-            "SELECT rowid, time, day, instrument, market, qty, price, kind, trade, busted FROM prints"
-            f" WHERE rowid < ?1 AND (?3 IS NULL OR market = ?3) {'AND instrument = ?2' if instrument else ''}"
-            " ORDER BY rowid DESC LIMIT ?4",
+            "SELECT rowid, time, day, instrument, market, qty, price, kind, trade, busted, turn FROM prints"
+            f" WHERE {' AND '.join(['rowid < ?1', *conditions])} ORDER BY rowid DESC LIMIT ?4",
             *(before or _BEYOND_ALL, instrument, market, limit),
         )
         return [Print(*row) for row in rows]
+
+    def sides(self, prints: Sequence[Print]) -> list[dict[Side, OrderEvent]]:
+        by_turn: dict[int, list[dict[Side, OrderEvent]]] = {}
+        first_numbers: dict[int, int] = {}
+        for turn in {printed.turn for printed in prints}:
+            ((steps,),) = self.rows("SELECT steps FROM turns WHERE id = ?", turn)
+            by_turn[turn] = list(executions.sides_of_prints(decode_steps(steps)))
+        for printed in prints:
+            if printed.turn not in first_numbers:
+                # A turn's prints are numbered one after another, and the first is near any of them.
+                query = "SELECT min(rowid) FROM prints WHERE rowid BETWEEN ? AND ? AND turn = ?"
+                nearby = printed.number - len(by_turn[printed.turn]), printed.number
+                ((first_numbers[printed.turn],),) = self.rows(query, *nearby, printed.turn)
+        return [by_turn[printed.turn][printed.number - first_numbers[printed.turn]] for printed in prints]
 
     def routes(self, beyond: int | None, limit: int, newest_first: bool) -> list[RouteChanged]:
         rows = self._page("SELECT event FROM routes", beyond, limit, newest_first)

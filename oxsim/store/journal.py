@@ -11,7 +11,7 @@ from exchange.instruments import HOUSE
 from exchange.orders import Kind, Order
 from exchange.records import Changes
 from gateways.ports import Record, Wire
-from oxsim.store import indexing
+from oxsim.store.indexing import NUMBERED, Batch
 from oxsim.store.turns import (
     Claim,
     Outcome,
@@ -22,11 +22,14 @@ from oxsim.store.turns import (
     decode_turn,
     decode_wires,
     encode,
+    pack,
 )
 
 # Turns are indexed once they hold about this many inputs and messages. It bounds memory, the pause
 # that a batch makes, and the work at a restart.
 BATCH_WEIGHT = 4000
+
+_HIGHEST_CLAIMS = "highest-claims"
 
 
 class StoreError(Exception):
@@ -36,6 +39,7 @@ class StoreError(Exception):
 class Journal:
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
+        self._insert = database.cursor().execute
         self.day = self._began_on = date.min  # the trading day, which the venue sets
         self.on_turn_start: Callable[[], None] = lambda: None
         self.on_failure: Callable[[StoreError], None] = lambda error: None
@@ -43,18 +47,17 @@ class Journal:
         self.in_turn = False
         self.steps: list[Step] = []
         self.changes: Changes = {}
-        self._claims: list[Claim] = []
+        self._claims: dict[tuple[str, str], Claim] = {}
         self._wires: list[Wire] = []
         self._speakers: list[Callable[[], None]] = []
 
-        # Committed or about to be, and not yet in the look-up tables.
-        self._recent_claims: dict[tuple[str, str], tuple[str, date]] = {}
-        self._recent_orders: dict[str, bytes | None] = {}
-        self._weight = 0
-        rows = database.execute("SELECT * FROM turns WHERE id > (SELECT turn FROM indexed) ORDER BY id")
-        self._unindexed = [decode_turn(row) for row in rows]
-        self.last_turn: int = database.execute("SELECT turn FROM indexed").fetchone()[0] + len(self._unindexed)
+        self._batch = Batch()
+        for row in database.execute("SELECT * FROM turns WHERE id > (SELECT turn FROM indexed) ORDER BY id"):
+            self._batch.add(decode_turn(row))
         self.index()
+        self.last_turn: int = database.execute("SELECT turn FROM indexed").fetchone()[0]
+        # Most clients count their ClOrdIDs upward. One that is beyond a session's highest is new without a look-up.
+        self._highest_claims = self.kept(_HIGHEST_CLAIMS, tuple[int, str])
 
     def begin(self) -> None:
         if not self.in_turn:
@@ -63,7 +66,8 @@ class Journal:
 
     def keep(self, table: str, key: str, record: object | None) -> None:
         self.changes[table, key] = record
-        self.begin()
+        if not self.in_turn:
+            self.begin()
 
     def kept(self, table: str, kind: type[Record]) -> dict[str, Record]:
         self.index()
@@ -90,31 +94,34 @@ class Journal:
         return [
             wire
             for wire in wires + self._wires
-            if wire.session == session
-            and wire.epoch == epoch
-            and wire.way in indexing.NUMBERED
-            and first <= wire.number <= last
+            if wire.session == session and wire.epoch == epoch and wire.way in NUMBERED and first <= wire.number <= last
         ]
 
     def claim(self, session: str, client_id: str, order_id: str) -> None:
-        self._claims.append(Claim(client_id, session, order_id, self.day))
-        self._recent_claims[client_id, session] = order_id, self.day
+        self._claims[client_id, session] = Claim(client_id, session, order_id, self.day)
+        if (rank := (len(client_id), client_id)) > self._highest_claims.get(session, ()):
+            self._highest_claims[session] = self.changes[_HIGHEST_CLAIMS, session] = rank
         if not self.in_turn:
             self.begin()
 
     def claimed(self, session: str, client_id: str) -> tuple[str, date] | None:
+        if (len(client_id), client_id) > self._highest_claims.get(session, ()):
+            return None
         key = client_id, session
-        if found := self._recent_claims.get(key):
-            return found
-        row = self.database.execute(
-            "SELECT order_id, day FROM claims WHERE client_id = ? AND session = ?", key
-        ).fetchone()
-        return (row[0], date.fromisoformat(row[1])) if row else None
+        if claim := self._claims.get(key):
+            return claim.order_id, claim.day
+        if recent := self._batch.claims.get(key):
+            return recent[:2]
+        if self._batch.forgets_claims:
+            return None
+        query = "SELECT order_id, day FROM claims WHERE client_id = ? AND session = ?"
+        row = self.database.execute(query, key).fetchone()
+        return (row[0], date.fromordinal(row[1])) if row else None
 
     def order(self, order_id: str) -> Order | None:
         """An order as it was last committed."""
-        if order_id in self._recent_orders:
-            record = self._recent_orders[order_id]
+        if recent := self._batch.orders.get(order_id):
+            record = recent[0].record
         else:
             row = self.database.execute("SELECT record FROM orders WHERE id = ?", (order_id,)).fetchone()
             record = row and row[0]
@@ -128,37 +135,42 @@ class Journal:
         """Write the turn as one row, which SQLite makes one transaction, and then let the gateways speak."""
         if self.failure:
             raise self.failure
-        steps, changes, claims, wires, speakers = self.steps, self.changes, self._claims, self._wires, self._speakers
-        if steps or changes or claims or wires:
-            stored = [StoredOrder(o.id, o.leaves > 0, o.terms.firm, _record_of(o)) for o in orders]
-            records = [(*key, None if record is None else encode(record)) for key, record in changes.items()]
-            turn = Turn(self.last_turn + 1, self._began_on, steps, Outcome(stored, records, claims), wires)
-            row = turn.id, turn.day.isoformat(), encode(steps), encode(turn.outcome), encode(wires)
-            try:
-                self.database.execute("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
-            except sqlite3.Error as error:
-                raise self._fail(error) from error
-            self.last_turn = turn.id
-            self._unindexed.append(turn)
-            self._weight += 1 + len(steps) + len(wires)
-            for order in stored:
-                self._recent_orders[order.id] = order.record
-        self.steps, self.changes, self._claims, self._wires, self._speakers = [], {}, [], [], []
+        turn = self._write(orders) if self.steps or self.changes or self._claims or self._wires else None
+        speakers = self._speakers
+        self.steps, self.changes, self._claims, self._wires, self._speakers = [], {}, {}, [], []
         self.in_turn = False
-        for speak in speakers:
-            speak()
-        if self._weight >= BATCH_WEIGHT:
+        try:
+            for speak in speakers:
+                speak()
+        finally:
+            # Nobody is waiting for this, so it comes last.
+            if turn:
+                self._batch.add(turn)
+        if self._batch.weight >= BATCH_WEIGHT:
             self.index()
 
     def index(self) -> None:
         """Bring the tables up to date with every committed turn. A turn in progress is not disturbed."""
-        if not self._unindexed:
-            return
-        with self.transaction():
-            indexing.index(self.database, self._unindexed)
-        self._unindexed, self._weight = [], 0
-        self._recent_orders.clear()
-        self._recent_claims = {(c.client_id, c.session): (c.order_id, c.day) for c in self._claims}
+        if self._batch.last_turn:
+            with self.transaction():
+                self._batch.write(self.database)
+            self._batch = Batch()
+
+    def _write(self, orders: list[Order]) -> Turn:
+        stored = [
+            StoredOrder(o.id, o.leaves > 0, o.terms.firm, None if o.terms.firm == HOUSE and _is_noise(o) else encode(o))
+            for o in orders
+        ]
+        records = [(*key, None if record is None else encode(record)) for key, record in self.changes.items()]
+        outcome = Outcome(stored, records, list(self._claims.values()))
+        turn = Turn(self.last_turn + 1, self._began_on, self.steps, outcome, self._wires)
+        row = turn.id, turn.day.isoformat(), pack(turn.steps), pack(outcome), pack(turn.wires)
+        try:
+            self._insert("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
+        except sqlite3.Error as error:
+            raise self._fail(error) from error
+        self.last_turn = turn.id
+        return turn
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -175,8 +187,6 @@ class Journal:
         return self.failure
 
 
-def _record_of(order: Order) -> bytes | None:
-    """The simulated makers replace their quotes without end, and one that never traded interests nobody."""
-    if not order.leaves and order.terms.kind is Kind.QUOTE and order.terms.firm == HOUSE and not order.filled:
-        return None
-    return encode(order)
+def _is_noise(order: Order) -> bool:
+    """The house replaces its quotes without end, and one that never traded interests nobody."""
+    return not order.leaves and not order.filled and order.terms.kind is Kind.QUOTE

@@ -12,7 +12,7 @@ from oxsim.store.turns import decode_order, decode_outcome, decode_wires
 
 DAY = 86_400 * SECOND
 SNAPSHOTS_TO_FILL = 8  # so about an eighth of a full store goes at a time
-BYTES_PER_STEP = 2 << 20  # of turns; trading goes on between steps
+BYTES_PER_STEP = 1 << 18  # of turns; trading goes on between steps
 
 
 class Retention:

@@ -1,18 +1,24 @@
-"""What one commit holds, and its encoding (MessagePack)."""
+"""What one commit holds, and its encoding.
 
+Records are MessagePack. A turn repeats itself so much (an order's terms in each event, the same tags in each
+message) that compressing its parts with LZ4 costs less time than writing them plain.
+"""
+
+from collections.abc import Callable
 from datetime import date
 from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Any
 
-from msgspec import Struct, msgpack
+from lz4 import block
+from msgspec import DecodeError, Struct, msgpack
 
 import router.commands
 import router.events  # noqa: F401  The unions below take in the router's types too.
 from exchange.commands import Command
 from exchange.events import Event
 from exchange.orders import Order
-from gateways.ports import Wire
+from gateways.ports import Record, Wire
 
 
 def _any_of(base: type) -> Any:
@@ -66,10 +72,25 @@ class Turn(Struct, frozen=True, gc=False):
     wires: list[Wire]
 
 
+def pack(part: object) -> bytearray:
+    packed: bytearray = block.compress(encode(part), return_bytearray=True)
+    return packed
+
+
+def _unpacker(kind: type[Record]) -> Callable[[bytes], Record]:
+    decode = msgpack.Decoder(kind).decode
+
+    def unpack(packed: bytes) -> Record:
+        try:
+            return decode(block.decompress(packed))
+        except (block.LZ4BlockError, ValueError) as error:
+            raise DecodeError(f"a turn cannot be read: {error}") from error
+
+    return unpack
+
+
 encode = msgpack.Encoder().encode
-decode_steps = msgpack.Decoder(list[Step]).decode
-decode_outcome = msgpack.Decoder(Outcome).decode
-decode_wires = msgpack.Decoder(list[Wire]).decode
+decode_steps, decode_outcome, decode_wires = _unpacker(list[Step]), _unpacker(Outcome), _unpacker(list[Wire])
 decode_order = msgpack.Decoder(Order).decode
 
 

@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from lz4 import block
 
 from gateways.fix.codec import frame
 from oxsim.testing import C50, Sandbox
@@ -89,7 +90,7 @@ def test_replay_finds_no_difference_and_then_names_one_that_is_planted(oxsim, ox
 
     with closing(sqlite3.connect(oxsim_sandbox.data / "oxsim.db")) as database, database:
         for turn, steps in database.execute("SELECT id, steps FROM turns").fetchall():
-            changed = steps.replace(b"display-process", b"working-process")
+            changed = block.compress(block.decompress(steps).replace(b"display-process", b"working-process"))
             database.execute("UPDATE turns SET steps = ? WHERE id = ?", (changed, turn))
     outcome = oxsim("replay", "--data", oxsim_sandbox.data)
 

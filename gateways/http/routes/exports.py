@@ -9,9 +9,12 @@ from typing import Any
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
+from exchange.events import OrderEvent
+from exchange.orders import Side
 from gateways.fix.settings import Name
 from gateways.http.context import Here, unpadded
 from gateways.http.downloads import download
+from gateways.http.ports import Print
 from gateways.http.routes.orders import OrderView, order_view
 from gateways.http.routes.trades import Trade
 from gateways.http.values import Instrument
@@ -22,6 +25,7 @@ routes = APIRouter(prefix="/api", tags=["exports"])
 
 Row = Mapping[str, Any]
 
+_PARTY_COLUMNS = ("firm", "order_id", "client_id", "exec_id")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _FORMULA = re.compile(r"\s*[=+\-@]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
@@ -65,6 +69,15 @@ def _order_row(view: OrderView) -> Row:
     return {**view.model_dump(mode="json"), "legs": legs}
 
 
+def _trade_row(printed: Print, fills: Mapping[Side, OrderEvent]) -> Row:
+    row = Trade.model_validate(printed._asdict()).model_dump(mode="json")
+    for side in Side:
+        fill = fills.get(side)
+        party = (fill.terms.firm, fill.order_id, fill.terms.client_id, fill.exec_id) if fill else (None,) * 4
+        row.update((f"{side.word}_{column}", value) for column, value in zip(_PARTY_COLUMNS, party, strict=True))
+    return row
+
+
 @routes.get("/orders.csv", response_class=CsvFile)
 async def orders_csv(here: Here, firm: Name | None = None, open: bool = False) -> StreamingResponse:
     """Every order that is kept, newest first."""
@@ -80,10 +93,11 @@ async def orders_csv(here: Here, firm: Name | None = None, open: bool = False) -
 async def trades_csv(
     here: Here, instrument: Instrument | None = None, market: Instrument | None = None
 ) -> StreamingResponse:
-    """The tape, here (market ARCO) and away, newest first."""
+    """The tape, here (market ARCO) and away, newest first, with the members on each side."""
 
     def page(before: int | None) -> list[Row]:
         prints = here.venue.history.prints(before, PAGE_ROWS, instrument and unpadded(instrument), market)
-        return [Trade.model_validate(row._asdict()).model_dump(mode="json") for row in prints]
+        return [_trade_row(*trade) for trade in zip(prints, here.venue.history.sides(prints), strict=True)]
 
-    return _csv("trades.csv", list(Trade.model_fields), page)
+    parties = [f"{side.word}_{column}" for side in Side for column in _PARTY_COLUMNS]
+    return _csv("trades.csv", [*Trade.model_fields, *parties], page)

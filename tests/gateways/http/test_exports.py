@@ -61,6 +61,8 @@ def test_exports_longer_than_a_page_hold_every_row_once(venue):
     assert [row["order_id"] for row in orders] == [bid["order_id"] for bid in reversed(bids)]
     assert [(row["qty"], row["price"], row["market"]) for row in trades] == [("1", "1.05", "ARCO")] * count
     assert len({row["number"] for row in trades}) == count
+    assert {row["buy_order_id"] for row in trades} == {bid["order_id"] for bid in bids}
+    assert len({row["sell_exec_id"] for row in trades}) == count
 
 
 async def test_a_download_lets_other_work_in_between_pages():
