@@ -89,7 +89,7 @@ def snapshot(market):
     }
     orders = list(market.orders.values())
     quotes = {firm: [order.id for order in sides.values()] for firm, sides in market.quotes.items() if sides}
-    kept = market.record, market.counters, market.makers, list(market.expiries), sorted(market.strategies)
+    kept = market.record, market.counters, market.makers, market.next_expiry, sorted(market.strategies)
     return to_builtins((orders, books, quotes, kept))
 
 

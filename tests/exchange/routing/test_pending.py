@@ -182,14 +182,16 @@ def test_a_reply_that_comes_after_the_series_expired_ends_the_order_and_lists_no
     assert C50 not in market.state.books
 
 
-@pytest.mark.parametrize("command", [Reset(EVERY_CLASS), Delist("XYZ")], ids=["reset", "delisting"])
-def test_a_reset_does_not_wait_and_the_reply_never_comes(command):
+@pytest.mark.parametrize(
+    ("command", "reason"), [(Reset(EVERY_CLASS), Reason.SANDBOX_RESET), (Delist("XYZ"), Reason.DELISTED)]
+)
+def test_a_reset_or_a_delisting_does_not_wait_and_the_reply_never_comes(command, reason):
     market = RoutingHarness()
     order = split_order(market, 4)
     market.replace(order, qty=20)
 
     market.submit(command)
 
-    assert market.events == [cancelled(order, 10, Reason.SANDBOX_RESET), refused(order, Reason.TOO_LATE)]
+    assert market.events == [cancelled(order, 10, reason), refused(order, Reason.TOO_LATE)]
     market.advance(5)
     assert (market.raw, market.routes("status"), market.venue.router.quotes) == ([], [("forgotten",)], {})

@@ -1,4 +1,5 @@
 from datetime import date
+from random import Random
 
 import pytest
 
@@ -6,6 +7,7 @@ from exchange.orders import BUY, SELL, Status
 from gateways.ports import Way, Wire
 from oxsim.store import journal as journal_module
 from oxsim.store.journal import Journal, StoreError
+from oxsim.venue import Venue
 from tests.venues import enter, make_venue, restart, start, state
 
 
@@ -101,6 +103,17 @@ def test_a_claim_is_seen_at_once_and_after_indexing_by_its_own_session_alone():
     )
 
 
+@pytest.mark.parametrize("settle", [lambda venue: None, Venue.commit, restart])
+def test_claims_in_any_sequence_are_all_found(settle):
+    venue, used = make_venue(), ["9", "10", "2", "ZZ", "1"]
+    for client_id in used:
+        assert venue.journal.claimed("A", client_id) is None
+        venue.journal.claim("A", client_id, f"for {client_id}")
+        venue = settle(venue) or venue
+
+    assert [venue.journal.claimed("A", client_id)[0] for client_id in used] == [f"for {each}" for each in used]
+
+
 def test_a_record_is_stored_as_the_turn_leaves_it_and_none_removes_it():
     venue, record = make_venue(), [1]
     venue.journal.keep("table", "kept", record)
@@ -118,7 +131,7 @@ def test_after_a_failed_write_nobody_speaks_and_nothing_more_is_written():
     database = venue.journal.database
     venue.journal.on_failure = failures.append
     database.execute(f"PRAGMA max_page_count = {database.execute('PRAGMA page_count').fetchone()[0]}")
-    venue.journal.log(Wire("A", 1, Way.SENT, 1, 0, b"x" * 100_000))
+    venue.journal.log(Wire("A", 1, Way.SENT, 1, 0, Random(1).randbytes(100_000)))
     venue.journal.after_commit(lambda: spoken.append(1))
 
     with pytest.raises(StoreError, match="disk is full"):

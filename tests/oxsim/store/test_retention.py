@@ -1,4 +1,5 @@
 from itertools import count
+from random import Random
 
 from exchange.orders import BUY, SELL, TimeInForce
 from gateways.ports import Way, Wire
@@ -21,7 +22,7 @@ class Store:
         number, journal = next(self.numbers), self.venue.journal
         order_id = enter(self.venue, side, 1, price, client_id=f"ID{number}.", session="A", **terms)
         journal.claim("A", f"ID{number}.", order_id)
-        journal.log(Wire("A", 1, Way.SENT, number, 0, b"x" * 2000))
+        journal.log(Wire("A", 1, Way.SENT, number, 0, Random(number).randbytes(3000)))
         self.venue.commit()
         return order_id
 
