@@ -23,22 +23,38 @@ log = structlog.get_logger()
 
 
 def contain(venue: "Venue", failure: ActorError, command: Command, now: int) -> Sequence[Event]:
-    cause = f"{type(failure.__cause__).__name__} while handling {type(command).__name__}"
-    addressed = command.symbol if isinstance(command, ClassCommand) else ""
-    log.error("a bug has halted a class", actor=failure.actor, why=cause, exc_info=failure.__cause__)
-    _rebuild(venue)
-    # When the router breaks on a class's order, halting that class is what stops it from recurring.
-    if halted := next((name for name in (failure.actor, addressed) if name in venue.engine.classes), None):
-        _attempt(venue, Halt(halted, cause), now)
+    cause = _halt(venue, failure, command, now)
     if isinstance(command, Enter):
         command = Reject(command.symbol, command.terms, Reason.CLASS_FAULT, cause)
     elif isinstance(command, Amend):
         command = replace(command, refusal=Reason.CLASS_FAULT, detail=cause)
     if (events := _attempt(venue, command, now)) is not None:
         return events
-    if addressed != EVERY_CLASS and not isinstance(command, Wake):
+    if _addressed(command) != EVERY_CLASS and not isinstance(command, Wake):
         raise CommandError(f"a fault in oxsim stopped the request: {cause}")
-    return venue.step(command, now, skip=failure.actor)
+    # Every class runs the same code, so what broke one may break the next.
+    broken = [failure.actor]
+    while True:
+        try:
+            return venue.step(command, now, skip=" ".join(broken))
+        except ActorError as further:
+            _halt(venue, further, command, now)
+            broken.append(further.actor)
+
+
+def _halt(venue: "Venue", failure: ActorError, command: Command, now: int) -> str:
+    """Undo what the command half did, halt the class, and return the cause."""
+    cause = f"{type(failure.__cause__).__name__} while handling {type(command).__name__}"
+    log.error("a bug has halted a class", actor=failure.actor, why=cause, exc_info=failure.__cause__)
+    _rebuild(venue)
+    # When the router breaks on a class's order, halting that class is what stops it from recurring.
+    if halted := next((name for name in (failure.actor, _addressed(command)) if name in venue.engine.classes), None):
+        _attempt(venue, Halt(halted, cause), now)
+    return cause
+
+
+def _addressed(command: Command) -> str:
+    return command.symbol if isinstance(command, ClassCommand) else ""
 
 
 def _attempt(venue: "Venue", command: Command, now: int) -> Sequence[Event] | None:

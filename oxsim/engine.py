@@ -4,7 +4,7 @@ A command runs until every mailbox is empty before the next is taken. So the out
 commands and their times alone, never on how the network batched them, and a day can be replayed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from msgspec import Struct
 
@@ -90,22 +90,23 @@ class Engine:
         return min(self._alarms, key=lambda name: (self._alarms[name], name))
 
     def run(self, command: Command, now: int, skip: str = "") -> list[Event]:
-        """`skip` names an actor that this command has been seen to break, and that is left out of it."""
+        """`skip` names, with spaces between, the actors that this command has been seen to break. They are left out."""
         events: list[Event] = []
         if type(command) is Enter and not skip:
             # The commonest command by far needs none of what follows.
             self._deliver(self.classes.get(command.symbol) or self.classes[UNLISTED], command, now, events)
             if self._mailboxes:
-                self._drain(now, events, skip)
+                self._drain(now, events)
             return events
+        skipped = skip.split()
         if type(command) is StartDay and command.symbol == EVERY_CLASS:
             events.append(DayStarted(command.day))
         for actor in self._recipients(command):
-            if actor.name != skip:
+            if actor.name not in skipped:
                 self._deliver(actor, command, now, events, first=True)
-        self._drain(now, events, skip)
-        if skip in self._alarms:
-            del self._alarms[skip]
+        self._drain(now, events, skipped)
+        for name in skipped:
+            self._alarms.pop(name, None)
             self.due = min(self._alarms.values(), default=NEVER)
         if type(command) is Delist:
             self._counters[command.symbol] = self.classes.pop(command.symbol).market.counters
@@ -144,11 +145,11 @@ class Engine:
         )
         return actor
 
-    def _drain(self, now: int, events: list[Event], skip: str) -> None:
+    def _drain(self, now: int, events: list[Event], skipped: Container[str] = ()) -> None:
         while self._mailboxes:
             actor = next(iter(self._mailboxes))
             for message in self._mailboxes.pop(actor):
-                if actor.name != skip:
+                if actor.name not in skipped:
                     self._deliver(actor, message, now, events)
 
     def _deliver(self, actor: Actor, message: Command, now: int, events: list[Event], first: bool = False) -> None:

@@ -39,7 +39,7 @@ class Step(Struct, frozen=True, gc=False, array_like=True):
     time: int
     command: AnyCommand
     events: list[AnyEvent]
-    skip: str = ""  # an actor that a bug kept out of it
+    skip: str = ""  # the actors that a bug kept out of it, with spaces between
 
 
 class StoredOrder(Struct, frozen=True, gc=False, array_like=True):

@@ -78,6 +78,20 @@ def test_a_class_that_cannot_close_does_not_stop_the_others_closing(venue, monke
     )
 
 
+def test_a_bug_that_several_classes_meet_halts_each_of_them(monkeypatch):
+    venue = make_venue(classes=[{"symbol": "ABC"}, {"symbol": "DEF"}])
+    orders = [enter(venue, BUY, 100, "10.00", symbol) for symbol in ("ABC", "DEF", "XYZ")]
+    monkeypatch.setitem(ClassActor.handlers, EndDay, breaking(breaking(day.end), "ABC"))
+
+    venue.end_day()
+
+    assert [venue.phase(symbol) for symbol in ("ABC", "DEF", "XYZ")] == [Phase.HALTED, Phase.CLOSED, Phase.HALTED]
+    assert [venue.order(order).status for order in orders] == [Status.NEW, Status.EXPIRED, Status.NEW]
+    assert state(restart(venue)) == state(venue)
+    replay = Replay(venue.journal.database)
+    assert list(replay.run()) and replay.difference is None
+
+
 def test_a_timer_that_keeps_failing_does_not_spin(venue, monkeypatch):
     enter(venue, BUY, 1, "2.00", time_in_force=TimeInForce.GTD, expire_time=venue.now() + SECOND)
     monkeypatch.setitem(ClassActor.handlers, Wake, breaking(day.expire_on_time))
