@@ -5,6 +5,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 
 import structlog
 from structlog.typing import EventDict, Processor
@@ -18,8 +19,19 @@ from router.events import BrokerReported, ReplyCut
 
 PROBLEMS_KEPT = 200
 _LONGEST_WHY = 1000
+_NOTABLE = frozenset({ReplyCut, RiskTripped, BrokerReported})
 
 log = structlog.get_logger()
+
+
+class _Lines(structlog.PrintLogger):
+    """A closed pipe or a full disk loses the line, and must not fail the logon or the order that it tells of."""
+
+    def msg(self, message: str) -> None:
+        with suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = exception = critical = msg
 
 
 def configure(settings: LogSettings) -> deque[Problem]:
@@ -47,7 +59,7 @@ def configure(settings: LogSettings) -> deque[Problem]:
             *rendering,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(min(level, logging.WARNING)),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Lines(sys.stderr),
     )
     return problems
 
@@ -70,6 +82,3 @@ def log_notable(events: Sequence[Event]) -> None:
             log.warning(
                 "the routing broker is not flat at the close", why=f"it holds {held}", pnl=format_price(event.pnl)
             )
-
-
-_NOTABLE = frozenset({ReplyCut, RiskTripped, BrokerReported})

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 
+import structlog
 from msgspec import msgpack
 
 from exchange.instruments import HOUSE
@@ -24,6 +25,8 @@ from oxsim.store.turns import (
     encode,
     pack,
 )
+
+log = structlog.get_logger()
 
 # Turns are indexed once they hold about this many inputs and messages. It bounds memory, the pause
 # that a batch makes, and the work at a restart.
@@ -135,17 +138,23 @@ class Journal:
         """Write the turn as one row, which SQLite makes one transaction, and then let the gateways speak."""
         if self.failure:
             raise self.failure
-        turn = self._write(orders) if self.steps or self.changes or self._claims or self._wires else None
+        try:
+            turn = self._write(orders) if self.steps or self.changes or self._claims or self._wires else None
+        except Exception as error:
+            # A value that cannot be encoded counts too: the turn could never end, and the venue would hang.
+            raise self._fail(error) from error
         speakers = self._speakers
         self.steps, self.changes, self._claims, self._wires, self._speakers = [], {}, {}, [], []
         self.in_turn = False
-        try:
-            for speak in speakers:
+        for speak in speakers:
+            try:
                 speak()
-        finally:
-            # Nobody is waiting for this, so it comes last.
-            if turn:
-                self._batch.add(turn)
+            except Exception as error:
+                # A connection asks once for what it has ready, so one that was passed over would stay silent.
+                log.exception("sending failed", why=repr(error))
+        # Nobody is waiting for this, so it comes last. Until then, look-ups do not see the turn.
+        if turn:
+            self._batch.add(turn)
         if self._batch.weight >= BATCH_WEIGHT:
             self.index()
 
@@ -165,10 +174,7 @@ class Journal:
         outcome = Outcome(stored, records, list(self._claims.values()))
         turn = Turn(self.last_turn + 1, self._began_on, self.steps, outcome, self._wires)
         row = turn.id, turn.day.isoformat(), pack(turn.steps), pack(outcome), pack(turn.wires)
-        try:
-            self._insert("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
-        except sqlite3.Error as error:
-            raise self._fail(error) from error
+        self._insert("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
         self.last_turn = turn.id
         return turn
 
@@ -181,7 +187,7 @@ class Journal:
         except sqlite3.Error as error:
             raise self._fail(error) from error
 
-    def _fail(self, cause: sqlite3.Error) -> StoreError:
+    def _fail(self, cause: Exception) -> StoreError:
         self.failure = StoreError(str(cause))
         self.on_failure(self.failure)
         return self.failure

@@ -2,6 +2,7 @@ from datetime import date
 from random import Random
 
 import pytest
+from structlog.testing import capture_logs
 
 from exchange.orders import BUY, SELL, Status
 from gateways.ports import Way, Wire
@@ -141,3 +142,26 @@ def test_after_a_failed_write_nobody_speaks_and_nothing_more_is_written():
         venue.commit()
 
     assert (spoken, len(failures)) == ([], 1)
+
+
+@pytest.mark.parametrize("record", [2**64, "\ud800", object()], ids=["huge", "surrogate", "unknown type"])
+def test_a_turn_that_cannot_be_encoded_is_a_failed_write(record):
+    venue, failures = make_venue(), []
+    venue.journal.on_failure = failures.append
+    venue.journal.keep("table", "key", record)
+
+    with pytest.raises(StoreError) as failed:
+        venue.commit()
+
+    assert failures == [failed.value]
+
+
+def test_a_gateway_that_fails_to_speak_does_not_silence_the_others():
+    venue, spoken = make_venue(), []
+    venue.journal.after_commit(lambda: 1 / 0)
+    venue.journal.after_commit(lambda: spoken.append("heard"))
+
+    with capture_logs() as logs:
+        venue.commit()
+
+    assert (spoken, [entry["why"] for entry in logs]) == (["heard"], ["ZeroDivisionError('division by zero')"])
