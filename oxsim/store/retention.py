@@ -19,6 +19,7 @@ class Retention:
     def __init__(self, journal: Journal, settings: StoreSettings) -> None:
         self._journal, self._database = journal, journal.database
         self._most_bytes, self._most_age = settings.max_megabytes << 20, settings.retention_days * DAY
+        self._database.create_function("client_id_of", 1, lambda record: decode_order(record).terms.client_id)
 
     def step(self, now: int) -> bool:
         """Do a little of whatever is due, and say whether more is."""
@@ -84,12 +85,11 @@ class Retention:
         database.executemany("DELETE FROM orders WHERE id = ? AND last_turn = ?", [(order.id, turn) for order in ended])
         # The ClOrdID that an order now goes by stays as long as the order does.
         claims = {(claim.client_id, claim.session) for claim in outcome.claims}
-        claims.update(
-            (terms.client_id, terms.session) for order in ended if (terms := decode_order(order.record or b"").terms)
-        )
+        last_terms = (decode_order(order.record).terms for order in ended if order.record)
+        claims.update((terms.client_id, terms.session) for terms in last_terms)
         database.executemany(
             "DELETE FROM claims WHERE client_id = ? AND session = ? AND turn <= ?"
-            " AND NOT EXISTS (SELECT 1 FROM orders WHERE id = order_id AND instr(record, CAST(client_id AS BLOB)))",
+            " AND NOT EXISTS (SELECT 1 FROM orders WHERE id = order_id AND client_id_of(record) = client_id)",
             [(*claim, turn) for claim in claims],
         )
         sessions = {wire.session for wire in decode_wires(wires)}

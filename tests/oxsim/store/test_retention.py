@@ -1,7 +1,10 @@
 from itertools import count
 from random import Random
 
-from exchange.orders import BUY, SELL, TimeInForce
+from msgspec.structs import replace
+
+from exchange.commands import Amend
+from exchange.orders import BUY, SELL, Amendment, TimeInForce
 from gateways.ports import Way, Wire
 from oxsim.replay import Replay
 from oxsim.settings import StoreSettings
@@ -54,6 +57,21 @@ def test_history_goes_after_its_days_and_open_orders_stay():
     assert venue.journal.claimed("A", "ID1.")[0] == resting
     assert [wire.number for wire in venue.journal.sent("A", 1, 1, 9)] == [4, 5]
     assert state(restart(venue)) == before
+
+
+def test_a_replaced_orders_old_client_id_is_pruned_though_the_new_one_contains_it():
+    store = Store(retention_days=1)
+    venue, order = store.venue, store.order(BUY, time_in_force=TimeInForce.GTC)
+    venue.submit(
+        Amend("XYZ", order, Amendment("ID1.R", terms=replace(venue.order(order).terms, client_id="ID1.R", qty=2)))
+    )
+    venue.journal.claim("A", "ID1.R", order)
+    venue.commit()
+
+    store.tidy(DAY)
+    store.tidy(2 * DAY + 1)
+
+    assert (venue.journal.claimed("A", "ID1."), venue.journal.claimed("A", "ID1.R")[0]) == (None, order)
 
 
 def test_every_table_levels_off_under_the_size_limit():
