@@ -20,7 +20,9 @@ def load(
     seconds: Annotated[float, typer.Option(min=0, max=86_400, help="Stop after this long, at the latest.")] = 60,
     sessions: Annotated[int, typer.Option(min=1, max=1000, help="FIX sessions, named LOAD1, LOAD2 and so on.")] = 1,
     window: Annotated[int, typer.Option(min=1, max=10_000, help="Unanswered requests for each session.")] = 200,
-    rate: Annotated[float, typer.Option(min=0, help="Requests a second in all. 0 is as fast as it goes.")] = 0,
+    rate: Annotated[
+        float, typer.Option(min=0, max=10**7, help="Requests a second in all. 0 is as fast as it goes.")
+    ] = 0,
     workload: Annotated[
         Literal["trade", "cancel"],
         typer.Option(case_sensitive=False, help="Limit orders around a price, or orders and their cancels."),

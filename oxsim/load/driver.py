@@ -80,7 +80,7 @@ class Session(asyncio.Protocol):
             if room < (1 if rate else (window + 1) // 2):
                 await self._hear()
             elif rate and now < began + sent / rate:
-                await asyncio.sleep(began + sent / rate - now)
+                await asyncio.sleep(min(began + sent / rate, until) - now)
             elif batch := list(islice(stream, min(room, 1 + int((now - began) * rate) - sent) if rate else room)):
                 late = now - began - sent / rate if rate else 0
                 # The loop's own timers are good to a millisecond, which is no fault of the venue's.
@@ -97,7 +97,10 @@ class Session(asyncio.Protocol):
         self._write([*farewell, Request("5", "", "")])
         while not self._transport.is_closing():
             self._heard.clear()
-            await asyncio.wait_for(self._heard.wait(), ANSWER_SECONDS)
+            try:
+                await asyncio.wait_for(self._heard.wait(), ANSWER_SECONDS)
+            except TimeoutError:
+                raise ClientError(f"{self.comp_id}: no answer to the Logout in {ANSWER_SECONDS} seconds") from None
 
     def abort(self) -> None:
         if hasattr(self, "_transport"):
