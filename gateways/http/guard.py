@@ -4,14 +4,13 @@ A web page can make a browser send requests to a local port. It cannot forge Ori
 answers by DNS rebinding it must use a host name of its own, so those two checks shut it out.
 """
 
-import ipaddress
 import secrets
-from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gateways.addresses import Address
 from gateways.http.settings import HttpSettings
 
 _PROTECTED = ("/api/", "/metrics")  # the rest is the same for every venue: /health, the console's files, the schema
@@ -23,7 +22,7 @@ Refusal = tuple[int, str]
 class Guard:
     def __init__(self, app: ASGIApp, settings: HttpSettings, token: str | None) -> None:
         self._app, self._token, self._most_bytes = app, token, settings.max_body_bytes
-        self._names = {"localhost", settings.listen.host.lower(), *settings.allowed_hosts}
+        self._names = settings.allowed_hosts
         self._on_loopback = settings.listen.is_loopback
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -53,7 +52,7 @@ class Guard:
         host = headers.get("host", "").lower()
         name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
         # Off loopback the venue goes by names that only its network knows, and the token does this job.
-        if self._on_loopback and name not in self._names and not _is_loopback(name):
+        if self._on_loopback and name not in self._names and not Address(name, 0).is_loopback:
             return 403, f"the Host {name[:80]!r} is not this venue; add it to http.allowed_hosts if it should be"
         origin = headers.get("origin")
         if origin is not None and origin.lower().partition("://")[2] != host:
@@ -87,9 +86,3 @@ class Guard:
             if size <= self._most_bytes:
                 body += chunk
         return refusal if size > self._most_bytes else None
-
-
-def _is_loopback(name: str) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(name).is_loopback
-    return False

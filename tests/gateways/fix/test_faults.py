@@ -3,17 +3,7 @@ from pydantic import ValidationError
 
 from exchange.commands import CommandError
 from gateways.fix.faults import ARMED_KINDS, Fault, FaultKind
-from tests.gateways.fix.bench import ORDER, Bench, brief
-
-
-@pytest.fixture
-def bench():
-    return Bench()
-
-
-@pytest.fixture
-def client(bench):
-    return bench.logon()
+from tests.gateways.fix.bench import ORDER, brief
 
 
 @pytest.mark.parametrize("kind", sorted(set(FaultKind) - ARMED_KINDS))

@@ -6,16 +6,6 @@ from gateways.ports import Way
 from tests.gateways.fix.bench import ORDER, START, Bench, brief, framed, utc
 
 
-@pytest.fixture
-def bench():
-    return Bench()
-
-
-@pytest.fixture
-def client(bench):
-    return bench.logon()
-
-
 def order(name):
     return ORDER.replace("A1", name)
 

@@ -2,17 +2,7 @@ import pytest
 
 from gateways.fix.inbound import MOST_PENDING_RESENDS
 from gateways.fix.resend import SLICE
-from tests.gateways.fix.bench import ORDER, Bench, brief
-
-
-@pytest.fixture
-def bench():
-    return Bench()
-
-
-@pytest.fixture
-def client(bench):
-    return bench.logon()
+from tests.gateways.fix.bench import ORDER, brief
 
 
 def numbers(messages):

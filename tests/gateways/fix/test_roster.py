@@ -6,14 +6,9 @@ from gateways.addresses import Address
 from gateways.fix.host import Disconnection
 from gateways.fix.settings import FixSettings, SessionSettings
 from gateways.ports import Way
-from tests.gateways.fix.bench import ORDER, Bench, brief
+from tests.gateways.fix.bench import ORDER, brief
 
 A, B = SessionSettings(comp_id="A"), SessionSettings(comp_id="B")
-
-
-@pytest.fixture
-def bench():
-    return Bench()
 
 
 def after_restart(bench, *filed):
