@@ -1,6 +1,7 @@
 """The public surface as lines of text. `python -m tests.compatibility.surface` writes them to surface.txt."""
 
 import inspect
+import re
 from collections import deque
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import typer
 import oxsim.client
 import oxsim.testing
 from exchange.reasons import Reason
-from gateways.fix.dialect import INBOUND, MEANINGS, dialect
+from gateways.fix.dialect import INBOUND, OWN_TAGS, SERIES_TAGS, dialect
 from gateways.fix.dictionary import VERSIONS, tags_in
 from oxsim import cli
 from oxsim.certification.plans import Plan
@@ -69,9 +70,10 @@ def routes(api):
 
 def fix():
     for version in VERSIONS:
-        for msg_type in INBOUND:
+        for msg_type, message in INBOUND.items():
             # The standard's own tags are all accepted, which the dialect's tests hold it to.
-            tags = (tag for tag in set(tags_in(dialect(version).layout(msg_type))) if tag in MEANINGS)
+            meant = {*SERIES_TAGS, *OWN_TAGS, *map(int, re.findall(r"[0-9]+", message.uses))}
+            tags = meant.intersection(tags_in(dialect(version).layout(msg_type)))
             yield f"fix {version} {msg_type}: {' '.join(map(str, sorted(tags)))}"
 
 
