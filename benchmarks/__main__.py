@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import flow, resend, scale
+from benchmarks import console, flow, resend, scale
 
 BENCHMARKS = {
     "orders": flow.orders,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "history": scale.history,
     "resend": resend.resend,
     "idle": scale.idle_demo,
+    "console": console.console,
 }
 
 

@@ -1,68 +1,63 @@
-"""What an open console costs the venue: python benchmarks/console.py [ORDERS]. Needs Linux and Chromium.
-
-A venue is filled with history, and a real tab is then left on each page while a trickle of orders keeps every
-list changing. The figure is the venue's CPU time as a share of real time, less the same with no tab open.
-"""
+"""What an open console costs. A real tab is left on each page of a venue with a long history. Needs Chromium."""
 
 import shutil
-import subprocess
-import sys
 import time
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median
 
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.rig import Rows, cpu, send, series, venue
+from exchange.prices import DOLLAR
 from oxsim.client import FixClient
-from oxsim.testing import C50, Sandbox
+from oxsim.load.workloads import trading
+from oxsim.testing import Sandbox
 
-SECONDS_ON_A_PAGE = 8
-TRICKLE_MS = 500
-
-
-def cpu_seconds(venue: Sandbox) -> float:
-    assert venue.process is not None
-    return int(Path(f"/proc/{venue.process.pid}/schedstat").read_text().split()[0]) / 1e9
+C50, HISTORY = series(50), 300_000
+SECONDS_ON_A_PAGE, TRICKLE_MS = 8, 500
 
 
-def watch(venue: Sandbox, client: FixClient, page: Page) -> tuple[float, float]:
-    """The venue's share of a core, and the tab's rounds of polling a second."""
-    rounds = "performance.getEntriesByType('resource').filter((entry) => entry.name.endsWith('/api/venue')).length"
-    page.evaluate("performance.clearResourceTimings(); performance.setResourceTimingBufferSize(10000)")
-    began, used = time.monotonic(), cpu_seconds(venue)
+def _share_of_a_core(sandbox: Sandbox, client: FixClient, page: Page) -> float:
+    """A trickle of orders keeps every list changing."""
+    began, used = time.monotonic(), cpu(sandbox)
     while time.monotonic() - began < SECONDS_ON_A_PAGE:
         client.buy(1, C50, "0.05")
         page.wait_for_timeout(TRICKLE_MS)
-    seconds = time.monotonic() - began
-    return (cpu_seconds(venue) - used) / seconds, page.evaluate(rounds) / seconds
+    return (cpu(sandbox) - used) / (time.monotonic() - began)
 
 
-def main(orders: int) -> None:
-    with Sandbox() as venue, sync_playwright() as playwright:
-        load = ["load", C50, "--price", "2.00", "--requests", str(orders), "--seconds", "600", "--keep"]
-        subprocess.run([sys.executable, "-m", "oxsim", *load, "--connect", venue.fix_address], check=True)
-        client = FixClient("LOAD1", venue.fix_address).logon(reset=True)
-        filled = next(order for order in venue.http.get("orders", limit=1000) if order["filled"])
-        addresses = [
-            "",
-            f"market?instrument={C50}",
-            "orders",
-            "orders?firm=NOBODY",
-            f"order?id={filled['order_id']}",
-            "messages?session=LOAD1",
-            "messages?session=LOAD1&search=nothing",
-            "routing",
-            "makers",
-            "controls",
-            "certification",
-        ]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        idle, _ = watch(venue, client, page)
-        for address in addresses:
-            page.goto(f"{venue.http.url}/#/{address}")
-            page.wait_for_timeout(2500)
-            share, rate = watch(venue, client, page)
-            print(f"{share - idle:6.1%} of a core  {rate:4.1f} rounds/s  #/{address}", flush=True)
+def console() -> Rows:
+    if not (chromium := shutil.which("chromium")):
+        yield "The console", "not measured, as chromium is not on the PATH"
+        return
+    with venue() as sandbox, sync_playwright() as playwright, ThreadPoolExecutor(1) as thread:
+        orders = trading("LOAD", C50, 2 * DOLLAR, seed=1)
 
+        def rate(count: int) -> float:
+            # Playwright has this thread's event loop.
+            return thread.submit(send, sandbox, {"LOAD": orders}, count).result().rate
 
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 300_000)
+        rate(HISTORY)
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        filled = next(order for order in sandbox.http.get("orders", limit=1000) if order["filled"])
+        market = f"market?instrument={C50}"
+        logs = ["messages?session=LOAD", "messages?session=LOAD&search=nothing"]
+        pages = ["", market, "orders", f"order?id={filled['order_id']}", *logs, "routing", "makers", "controls"]
+        with FixClient("LOAD", sandbox.fix_address).logon(reset=True) as client:
+            idle, shares = _share_of_a_core(sandbox, client, page), {}
+            for address in pages:
+                page.goto(f"{sandbox.http.url}/#/{address}")
+                page.wait_for_timeout(2500)
+                shares[address] = _share_of_a_core(sandbox, client, page) - idle
+        dearest = max(shares, key=shares.__getitem__)
+        costs = f"market {shares[market]:.1%} of a core, dearest {shares[dearest]:.1%} (#/{dearest})"
+        yield f"The venue's time for an open tab, with {HISTORY:,} orders stored", costs
+
+        ratios = []
+        for _ in range(7):
+            page.goto("about:blank")
+            closed = rate(20_000)
+            page.goto(f"{sandbox.http.url}/#/{market}")
+            page.wait_for_timeout(1000)
+            ratios.append(closed / rate(20_000))
+        yield "Orders at full speed with the market page open", f"{median(ratios) - 1:+.1%} in time"
