@@ -7,10 +7,28 @@ from contextlib import contextmanager
 
 import uvicorn
 from starlette.types import ASGIApp
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from gateways.addresses import Address
 
 MOST_CONNECTIONS = 1000
+FIRST_REQUEST_SECONDS = 10.0
+
+
+class _Connection(H11Protocol):
+    """uvicorn times a connection only once it has been answered, so one that never asks would keep its place."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._first_request = self.loop.call_later(FIRST_REQUEST_SECONDS, self._close_if_unused)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._first_request.cancel()
+        super().connection_lost(exc)
+
+    def _close_if_unused(self) -> None:
+        if self.cycle is None:
+            self.transport.close()
 
 
 class _Uvicorn(uvicorn.Server):
@@ -24,7 +42,7 @@ class HttpServer:
         self.address = address
         config = uvicorn.Config(
             app,
-            http="h11",
+            http=_Connection,
             ws="none",
             lifespan="off",
             log_config=None,
