@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
-from exchange.commands import Adjust, CommandError, DayRange, Execution, NotFoundError, PastPrint
+from exchange.commands import Adjust, CommandError, DayRange, Execution, NotFoundError, PastPrint, Reset
 from exchange.events import Adjusted, Filled, LegFilled, OrderEvent, Printed, TradeKind
 from exchange.instruments import OUR_MARKET
 from exchange.orders import Side
@@ -38,7 +38,9 @@ def adjustment(
 
 def sides_of_prints(steps: list[Step]) -> Iterator[dict[Side, OrderEvent]]:
     """For each print, the fill or correction on each side. An away market's has none, and an odd lot's has one."""
-    for step in steps:
+    # A reset empties the tape, so the prints before it have no rows.
+    first = max((index for index, step in enumerate(steps) if type(step.command) is Reset), default=0)
+    for step in steps[first:]:
         latest: dict[tuple[int, str], dict[Side, OrderEvent]] = {}
         for event in step.events:
             if isinstance(event, Printed):

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.commands import TwoSided
+from exchange.commands import EVERY_CLASS, Reset, TwoSided
 from exchange.orders import BUY, SELL, Kind, Leg
 from router.commands import SetAwayQuote
 from tests.venues import AWAY, C45, C50, C55, enter, make_venue
@@ -23,6 +23,19 @@ def test_each_print_of_a_busy_turn_finds_its_own_two_sides():
             [{"buy": "B1", "sell": "SPREAD"}, {"buy": "SPREAD", "sell": "S2"}, {"buy": "SPREAD", "sell": "S1"}, {}][n]
             for n in map(prints.index, page)
         ]
+
+
+def test_a_print_after_a_reset_in_the_same_turn_finds_its_own_sides():
+    venue = make_venue()
+    for firm in ("BEFORE", "AFTER"):
+        venue.submit(Reset(EVERY_CLASS))
+        enter(venue, BUY, 1, "2.00", firm=firm)
+        enter(venue, SELL, 1, "2.00", firm=firm)
+    venue.commit()
+
+    sides = venue.history.sides(venue.history.prints(None, 9, None, None))
+
+    assert [found[BUY].terms.firm for found in sides] == ["AFTER"]
 
 
 @pytest.mark.parametrize(
