@@ -9,7 +9,7 @@ from random import Random
 
 from msgspec import Struct
 
-from exchange.commands import Command, Reset, StartDay
+from exchange.commands import EVERY_CLASS, Command, Reset, StartDay
 from exchange.events import Event, Phase
 from exchange.instruments import class_of
 from exchange.market import Market
@@ -106,7 +106,7 @@ class Simulation:
         if isinstance(command, SetAwayQuote) and (table := self._classes.get(class_of(command.instrument))):
             stock, key = self._stock(table, now), (command.market, command.instrument)
             stock.staged = [entry for entry in stock.staged if entry[:2] != key] + [(*key, now + STAGED_FOR)]
-        elif isinstance(command, Reset | StartDay):
+        elif isinstance(command, Reset | StartDay) and command.symbol in (EVERY_CLASS, *self._classes):
             # Both leave the books empty, and a manual clock might never bring the next tick.
             self.due = now
             for table in self._classes.values() if isinstance(command, Reset) else ():

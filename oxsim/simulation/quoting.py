@@ -1,11 +1,12 @@
 """The house's and the away markets' quotes in one instrument.
 
-All of them straddle one value, so once they are sent none locks or crosses another.
+All of them straddle one value, so once they are sent none locks or crosses another. An away market also withdraws a
+side that would lock or cross what another firm displays here, since nothing would ever trade the two apart.
 """
 
 from random import Random
 
-from exchange.book import side_of
+from exchange.book import Book, side_of
 from exchange.commands import Command, EnterQuote, TwoSided
 from exchange.instruments import HOUSE
 from exchange.market import Market
@@ -26,18 +27,20 @@ def requote(market: Market, name: str, value: float, dice: Random, leave: set[st
     ticks, lot = (listing.ticks, 1) if is_option else (Ticks.ALL_PENNIES, listing.round_lot)
     half = min(max(PENNY, value * _WIDTH_OF_VALUE), listing.quote_width / 4) if is_option else PENNY / 2
 
-    def fresh(now: TwoSided | None, widen: float, lots: tuple[int, int]) -> TwoSided | None:
+    def fresh(now: TwoSided | None, widen: float, lots: tuple[int, int], avoid: TwoSided) -> TwoSided | None:
         sizes = (min(dice.randint(*lots), max(1, listing.limits.most_qty // lot)) * lot for _ in (BUY, SELL))
-        quote = quote_around(value, ticks, half * widen, *sizes)
+        quote = _clear_of(quote_around(value, ticks, half * widen, *sizes), avoid)
         return None if now and (now.bid, now.ask) == (quote.bid, quote.ask) else quote
 
     standing = _house_quote(market, name)
-    ours = fresh(standing, 1, _HOUSE_LOTS)
+    others = _others_best(book, standing) if book and market.is_open else TwoSided()
+    ours = fresh(standing, 1, _HOUSE_LOTS, TwoSided())
     moves: list[tuple[str, TwoSided]] = []
     for rank, mic in enumerate(listing.away_markets):
         state = book.record.away.get(mic) if book else None
+        now = state.quote if state and state.firm else None
         # Each market is a little wider than the one before; the first matches the house.
-        if mic not in leave and (quote := fresh(state.quote if state and state.firm else None, 1 + rank, _AWAY_LOTS)):
+        if mic not in leave and (quote := fresh(now, 1 + rank, _AWAY_LOTS, others)):
             moves.append((mic, quote))
     commands: list[Command] = [SetAwayQuote(mic, name, quote) for mic, quote in moves]
     if ours:
@@ -50,6 +53,20 @@ def requote(market: Market, name: str, value: float, dice: Random, leave: set[st
 def _house_quote(market: Market, name: str) -> TwoSided:
     orders = (market.quotes.get(HOUSE, {}).get((name, side)) for side in (BUY, SELL))
     bid, ask = ((order.terms.price or 0, order.leaves) if order else (0, 0) for order in orders)
+    return TwoSided(*bid, *ask)
+
+
+def _others_best(book: Book, house: TwoSided) -> TwoSided:
+    """The best that is displayed, leaving out a price at which the house stands alone."""
+    bid, ask = (
+        next((level for level in book.depth(side, 2) if level != side_of(house, side)), (0, 0)) for side in (BUY, SELL)
+    )
+    return TwoSided(*bid, *ask)
+
+
+def _clear_of(quote: TwoSided, other: TwoSided) -> TwoSided:
+    bid = (0, 0) if other.ask_size and quote.bid >= other.ask else side_of(quote, BUY)
+    ask = (0, 0) if other.bid_size and quote.ask <= other.bid else side_of(quote, SELL)
     return TwoSided(*bid, *ask)
 
 

@@ -1,13 +1,17 @@
+import pytest
+
 from exchange.commands import EVERY_CLASS, Halt, Open, Reset, TwoSided
 from exchange.events import Cancelled, Printed, QuoteAnswered, Rejected
 from exchange.instruments import HOUSE
 from exchange.orders import BUY, SELL, Status, TimeInForce
 from exchange.reasons import Reason
 from exchange.times import SECOND
+from oxsim.certification.arena import Arena
 from oxsim.replay import Replay
 from oxsim.simulation.live import STAGED_FOR, Simulation
 from router.commands import Script, ScriptReply, SetAwayQuote
 from router.events import RouteChanged
+from tests.oxsim.certification.runs import CASES
 from tests.venues import AWAY, C50, enter, heard, make_venue, restart, state
 
 
@@ -63,6 +67,19 @@ def test_every_series_stays_quoted_and_uncrossed_while_the_stock_moves_and_trade
     assert not any(isinstance(event, Cancelled) and event.reason is Reason.WOULD_LOCK for event in events)
 
 
+@pytest.mark.parametrize(("side", "price"), [(BUY, "60.00"), (SELL, "0.05")])
+def test_away_markets_never_cross_a_large_order_and_are_back_once_the_house_has_filled_it(side, price):
+    venue, _ = start()
+    book, order_id = venue.market("XYZ").books[C50], enter(venue, side, 600, price)
+    for _ in range(40):
+        venue.advance(SECOND)
+        bid, ask = book.national_best(BUY), book.national_best(SELL)
+        assert not (bid and ask and bid >= ask)
+
+    assert venue.order(order_id).status is Status.FILLED
+    assert list(book.away_offers(BUY)) and list(book.away_offers(SELL))
+
+
 def test_the_house_quotes_again_after_its_risk_limit_trips():
     venue, _ = start(away=[], risk_limit=5)
     for _ in range(5):
@@ -92,6 +109,18 @@ def test_the_market_is_back_at_once_after_a_reset_or_a_new_day():
         empty()
         venue.catch_up()
         assert len(venue.market("XYZ").quotes[HOUSE]) == 2 * 7
+
+
+def test_a_class_that_certification_lists_and_opens_leaves_the_live_market_as_it_was():
+    (alone, _), (beside, _) = start(), start()
+    arena = Arena(beside, 1)
+    arena.open(CASES["cancel"], "FIRM1", "FIRM1")
+    events = heard(beside)
+
+    beside.catch_up()
+
+    assert events == []
+    assert beside.depth(C50, SELL, 1) == alone.depth(C50, SELL, 1)
 
 
 def test_a_long_advance_plays_only_its_last_minute():
