@@ -64,7 +64,12 @@ class Certifier:
     def start(self, session: str, choices: Sequence["Choice"], timeout: float) -> Run:
         from oxsim.certification.examiner import Examiner
 
-        self._acceptor.roster.find(session)
+        trading = [choice.case.name for choice in choices if choice.case.trades]
+        if self._acceptor.roster.find(session).settings.drop_copy and trading:
+            raise CommandError(
+                f"{session} is a drop copy and cannot trade, as the case {trading[0]} asks;"
+                " choose cases that need no order, such as requests-resend"
+            )
         live = [examiner for examiner in self._live.values() if examiner.run.status == "running"]
         if busy := next((examiner.run for examiner in live if examiner.run.session == session), None):
             raise CommandError(f"{session} is busy with certification {busy.id}; wait for it, or abandon it")
@@ -89,6 +94,12 @@ class Certifier:
         if examiner := self._live.get(run.id):
             examiner.interrupt(why)
             await asyncio.wait([examiner.job])
+
+    async def skip(self, run: Run, name: str) -> None:
+        """The case is named, so that a late request cannot fail the one that follows."""
+        if not any(case.name == name and case.status == "running" for case in run.cases):
+            raise CommandError(f"the case {quoted(name)} is not running in certification {run.id}")
+        await self._live[run.id].skip()
 
     async def stop(self) -> None:
         await asyncio.gather(*(self.abandon(examiner.run, _STOPPED) for examiner in self._live.values()))

@@ -46,6 +46,8 @@ class Examiner:
         self._index = 0
         self._budget = EVIDENCE_BUDGET
         self._cut_short = ""
+        self._skipping: asyncio.Timeout | None = None  # has no deadline until the tester skips the case
+        self._judged = asyncio.Event()
         self.job = asyncio.create_task(self._examine())
 
     def interrupt(self, why: str) -> None:
@@ -53,6 +55,12 @@ class Examiner:
         self._cut_short = self._cut_short or why
         # A task that is cancelled before its first step runs none of its code, so this waits its turn.
         asyncio.get_running_loop().call_soon(self.job.cancel)
+
+    async def skip(self) -> None:
+        """Returns once the running case has its verdict."""
+        if self._skipping and not self._skipping.expired():
+            self._skipping.reschedule(asyncio.get_running_loop().time())
+        await self._judged.wait()
 
     def current_evidence(self) -> dict[int, list[Wire]]:
         return {self._index: self._evidence(self._trial)} if self._trial else {}
@@ -86,16 +94,21 @@ class Examiner:
         verdict.status, verdict.started = "running", time.time_ns()
         trial = self._trial = Trial(self._venue, self._acceptor, self._session, self.arena)
         self._archive.save(self.run)
+        self._judged = asyncio.Event()
         try:
-            await self._await_logon(trial)
-            await self._play(trial, case)
+            async with asyncio.timeout(None) as self._skipping:
+                await self._await_logon(trial)
+                await self._play(trial, case)
             verdict.status = "passed"
+        except TimeoutError:
+            verdict.status, verdict.reason = "failed", "Skipped by the tester"
         except CaseFailedError as failure:
             verdict.status, verdict.reason = "failed", str(failure)
             if case.trades and self._venue.timetable.today != day:
                 verdict.reason += ". The venue opened or closed during the case, which may be why; run it again"
         finally:
-            self._trial = None
+            self._trial = self._skipping = None
+            self._judged.set()
             evidence = self._evidence(trial)
             self._budget -= sum(len(wire.raw) for wire in evidence)
             verdict.ended, verdict.notes = time.time_ns(), trial.notes[:_LAST_FEW]

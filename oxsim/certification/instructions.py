@@ -9,6 +9,7 @@ from exchange.instruments import parse_series
 from exchange.orders import Kind, TimeInForce
 from exchange.prices import format_price
 from oxsim.certification.beliefs import meaning
+from oxsim.certification.ledger import Told
 from oxsim.certification.request_checks import good_till
 from oxsim.certification.steps import PlannedQuote, Step
 from oxsim.certification.trial import Trial
@@ -80,7 +81,7 @@ def _in_words(trial: Trial, step: Step) -> str:
 
 
 def _action(trial: Trial, step: Step) -> str:
-    of = trial.order(step.of).told.first_id if step.refers else ""
+    of = _order_name(trial.order(step.of).told) if step.refers else ""
     if step.enters:
         return _order(trial, step)
     if step.expect == "replace":
@@ -100,12 +101,19 @@ def _action(trial: Trial, step: Step) -> str:
     return _PLAIN[step.expect].format(of=of, symbol=trial.arena.symbol)
 
 
+def _order_name(told: Told) -> str:
+    """The ClOrdID that a replaced order has now is for the client to know."""
+    return told.first_id if told.client_id == told.first_id else f"{told.first_id} (as it was first called)"
+
+
 def _order(trial: Trial, step: Step) -> str:
     arena = trial.arena
     legs = ", ".join(f"{leg.side.word} {leg.ratio} x {_named(arena.instrument(leg.series))}" for leg in step.legs)
     what = f"of the spread (35=AB) [{legs}]" if legs else _named(arena.instrument(step.series))
     size = f"{step.qty} " if isinstance(step.qty, int) else ""
     price = f" at {format_price(step.price)}" if isinstance(step.price, int) else ""
+    if legs and isinstance(step.price, int) and step.price:
+        price += ", a net debit" if (step.price > 0) == (step.side == "buy") else ", a net credit"
     verb = "Send an order in" if step.side == "closing" else step.side.capitalize()
     type_tags = ", ".join(f"{tag}={value}" for tag, value in _TYPE_TAGS.get(step.type, {}).items())
     lasts = step.time_in_force

@@ -33,7 +33,13 @@ class Library:
         shipped = [read_plan(bundled("plans") / f"{name}.toml") for name in SHIPPED]
         return {plan.name: plan for plan in (*shipped, *self._own)}
 
-    def choose(self, plans: Sequence[str], cases: Sequence[str], sent: tuple[str, str] | None = None) -> list[Choice]:
+    def choose(
+        self,
+        plans: Sequence[str],
+        cases: Sequence[str],
+        sent: tuple[str, str] | None = None,
+        mandatory_only: bool = False,
+    ) -> list[Choice]:
         """`sent` is the text of a plan and its file's name. With no plan at all, cases are looked for in every one."""
         try:
             pool = [parse_plan(*sent)] if sent else [self._plan(name) for name in dict.fromkeys(plans or self.plans)]
@@ -45,6 +51,8 @@ class Library:
         # A run with nothing mandatory in it could not fail, so then every case counts.
         lenient = any(case.mandatory for plan in pool for case in plan.cases)
         chosen = [Choice(plan.name, case, case.mandatory or not lenient) for plan in pool for case in plan.cases]
+        if mandatory_only:
+            chosen = [choice for choice in chosen if choice.decisive]
         if len(chosen) > MOST_CASES:
             raise CommandError(f"these plans have {len(chosen)} cases, and a run's limit is {MOST_CASES}")
         return chosen

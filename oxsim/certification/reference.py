@@ -23,8 +23,10 @@ _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 0.1
 class ReferenceClient(FixSession):
     blotter_type = Blotter
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(self, *arguments: Any, trader: str | None = None, **options: Any) -> None:
+        """`trader` goes in SenderSubID (50) of each request, for a session that lists Authorized Traders."""
         super().__init__(*arguments, **options)
+        self.trader = trader
         self.blotter = self.blotter_type()
         self._case = ""
 
@@ -142,9 +144,8 @@ class ReferenceClient(FixSession):
         return bool(task["action"] == "logon" or (self.logged_on and self.next_in > task["after"]))
 
     def _ask(self, task: Task, msg_type: str, *parts: Tags) -> None:
-        self.send(
-            msg_type, overridden(fields_of(*parts), {int(tag): text for tag, text in task.get("tags", {}).items()})
-        )
+        asked = {int(tag): text for tag, text in task.get("tags", {}).items()}
+        self.send(msg_type, overridden(fields_of({50: self.trader}, *parts), asked))
 
     def _ticket(self, fields: list[Field], qty: int = 0) -> str:
         ticket = Ticket(new_id(), fields, qty)

@@ -19,6 +19,9 @@ _WAYS = {
     "held": "stored, not sent",
     "resent": "venue to client, out of sequence",
 }
+# What a message's folded line shows, so that the one that matters can be found without opening each.
+_TELLING = (11, 117, 150, 20, 297, 32, 31, 54, 38, 44, 141, 7, 16, 36, 112, 58)
+_IDLE = frozenset({(20, "0"), (31, "0"), (32, "0")})  # on every report in FIX 4.2
 # Neither XML nor HTML can carry these, even escaped.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -26,7 +29,8 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]
 def to_html(run: RunReport) -> str:
     cases = [(case, [(item, _fields(item)) for item in case.evidence]) for case in run.cases]
     times = run.model_dump(mode="json", include={"started", "ended"})
-    return _writable(_page().render(run=run, cases=cases, times=times, version=__version__, ways=_WAYS, clock=_clock))
+    helpers = {"ways": _WAYS, "clock": _clock, "gist": _gist}
+    return _writable(_page().render(run=run, cases=cases, times=times, version=__version__, **helpers))
 
 
 def to_json(run: RunReport) -> str:
@@ -71,6 +75,11 @@ def _totals(cases: list[CaseReport]) -> dict[str, str]:
 
 def _fields(item: Evidence) -> list[Field]:
     return decode(item.text.encode("latin-1"))
+
+
+def _gist(fields: list[Field]) -> str:
+    given = {field.tag: field for field in fields if (field.tag, field.value) not in _IDLE}
+    return "  ".join(f"{tag}={given[tag].value_name or given[tag].value[:80]}" for tag in _TELLING if tag in given)
 
 
 def _clock(item: Evidence) -> str:

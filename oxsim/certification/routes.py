@@ -31,6 +31,7 @@ class Start(Body):
     cases: list[Name] | None = Field(
         default=None, max_length=MOST_CASES, description="Only these cases: of the plan if one is given, or else of any"
     )
+    mandatory_only: bool = Field(default=False, description="Leave out the plans' optional cases")
     plan_text: str | None = Field(default=None, description="A plan of your own, as TOML, in place of `plan`")
     plan_file: str = Field(default="plan.toml", max_length=256, description="What errors in `plan_text` call it")
     timeout: float = Field(default=DEFAULT_TIMEOUT, gt=0, le=86_400, description="Real seconds for each case")
@@ -79,7 +80,8 @@ def make_routes(certifier: "Certifier") -> APIRouter:
         """Start a run. A session has one at a time."""
         names = [body.plan] if isinstance(body.plan, str) else body.plan or []
         sent = None if body.plan_text is None else (body.plan_text, body.plan_file)
-        run = certifier.start(body.session, certifier.library.choose(names, body.cases or [], sent), body.timeout)
+        choices = certifier.library.choose(names, body.cases or [], sent, body.mandatory_only)
+        run = certifier.start(body.session, choices, body.timeout)
         await asyncio.sleep(0)  # The first case begins, so that a client may act as soon as this returns.
         here.venue.commit()
         return views.summary(run)
@@ -100,6 +102,14 @@ def make_routes(certifier: "Certifier") -> APIRouter:
         """End a run now, as failed. One that has ended is left as it is."""
         run = certifier.find(run_id)
         await certifier.abandon(run)
+        here.venue.commit()
+        return views.summary(run)
+
+    @routes.post("/certifications/{run_id}/cases/{name}/skip")
+    async def skip(here: Here, run_id: RunId, name: Annotated[str, Path(max_length=64)]) -> RunSummary:
+        """Fail the running case now, without waiting out its time, and go on to the next."""
+        run = certifier.find(run_id)
+        await certifier.skip(run, name)
         here.venue.commit()
         return views.summary(run)
 

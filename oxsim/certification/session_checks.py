@@ -12,6 +12,7 @@ from oxsim.certification.trial import Trial
 _LIVENESS_ID = "TEST-"  # how the session layer's own TestReqIDs start
 _PROMPTS_ALLOWED = 1  # so that one late Heartbeat is forgiven
 _LONGEST_SILENCE = 3600
+_KEEP_NUMBERS = ". In QuickFIX, set ResetOnLogon=N; the file from `oxsim config --quickfix` has Y"
 _MAY_CHANGE_ON_RESEND = frozenset({9, 10, 43, 52, 97, 122, 369})
 
 
@@ -27,7 +28,8 @@ async def logon(trial: Trial, step: Step) -> None:
             trial.instead = "the client did not try again after its Logon was refused"
         elif attempt and message.type == "A" and message.from_venue:
             if step.reset != (attempt.values.get(141) == "Y"):
-                raise trial.failure(f"{attempt} had ResetSeqNumFlag (141) {attempt.show(141)}")
+                advice = "" if step.reset else _KEEP_NUMBERS
+                raise trial.failure(f"{attempt} had ResetSeqNumFlag (141) {attempt.show(141)}{advice}")
             if not step.reset and message.number == 1:
                 raise trial.failure(
                     f'the numbers restarted, as the session has reset = "{trial.session.settings.reset}"'

@@ -37,6 +37,7 @@ def certify(
         list[str] | None, typer.Option(metavar="NAME", help="A plan to run. Repeatable. Default: all of them.")
     ] = None,
     case: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this case. Repeatable.")] = None,
+    mandatory: Annotated[bool, typer.Option("--mandatory", help="Leave out the optional cases.")] = False,
     plan_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Run a plan of your own.")] = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="For each case, and for logging on.")] = 120,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the reports go.")] = Path("certification"),
@@ -63,7 +64,7 @@ def certify(
     """
     if plan and plan_file:
         raise StartError("choose --plan or --plan-file, not both")
-    request: Json = {"plan": plan or None, "cases": case or None, "timeout": timeout}
+    request: Json = {"plan": plan or None, "cases": case or None, "mandatory_only": mandatory, "timeout": timeout}
     outlines: list[Json] = []
     if plan_file:
         request |= {"plan_text": _read(plan_file, outlines), "plan_file": plan_file.name[-256:]}
@@ -93,6 +94,11 @@ def certify(
         raise StartError(f"cannot use {error.filename or tls_ca}: {error.strerror}") from None
     cut_short = f" Cut short: {run['reason']}." if run["reason"] else ""
     _say(f"{session} {run['status'].upper()}: {run['passed']} of {run['total']} cases passed.{cut_short}")
+    for kind, wanted in ("Mandatory", True), ("Optional", False):
+        if names := [each["name"] for each in run["cases"] if each["decisive"] is wanted and _was_failed(each)]:
+            _say(f"{kind} cases that failed: {', '.join(names)}")
+    if any(map(_was_failed, run["cases"])):
+        _say("To run one again alone, add --case NAME.")
     _say(f"Reports: {', '.join(str(out / name) for name in _REPORTS)}")
     raise typer.Exit(int(run["status"] != "passed"))
 
@@ -140,12 +146,15 @@ def _reference(
 
     if session["state"] != "disconnected":
         raise StartError(f"{session['comp_id']} is logged on already, so the reference client cannot be")
+    if about["tls"] and not (tls_ca or connect):
+        raise StartError("the venue's FIX port takes only TLS; give its certificate with --tls-ca")
     return ReferenceClient(
         session["comp_id"],
         # The venue may listen on every interface, so its host is the one that its API was reached at.
         connect or f"{urlsplit(http.url).hostname}:{about['fix'].rpartition(':')[2]}",
         target=about["comp_id"],
         version=version or session["settings"]["version"] or FIX42,
+        trader=next(iter(session["settings"]["traders"]), None),
         password=os.environ.get("OXSIM_PASSWORD") or None,
         heartbeat=_REFERENCE_HEARTBEAT,
         tls=ssl.create_default_context(cafile=tls_ca) if tls_ca else None,
@@ -194,8 +203,13 @@ def _follow(http: HttpClient, run_id: str, told: dict[int, int], playing: "Futur
         time.sleep(_POLL_SECONDS)
 
 
+def _was_failed(case: Json) -> bool:
+    """A case that a run never reached has the same status."""
+    return bool(case["status"] == "failed" and not case["reason"].startswith("Not run"))
+
+
 def _lines(case: Json, place: str) -> Iterator[str]:
-    if case["status"] == "waiting" or case["reason"].startswith("Not run"):
+    if case["status"] not in ("running", "passed") and not _was_failed(case):
         return
     yield f"{place} {case['name']}: {case['title']}{'' if case['mandatory'] else ' (optional)'}"
     yield from (f"    > {instruction}" for instruction in case["instructions"])

@@ -76,7 +76,9 @@ def _tell(order: Any, brief: bool) -> list[str]:
         lines.append(f"{step['time'][:23].replace('T', ' ')}  {nbbo:<15}  {step['rule']:<10}  {step['text']}")
     if order["messages"] and not brief:
         lines += ["", "FIX messages"]
-        lines += [f"  {each['way']:<8}  {each['text'].replace(chr(1), '|')}" for each in order["messages"]]
+        width = max(len(each["session"]) for each in order["messages"])
+        for each in order["messages"]:
+            lines.append(f"  {each['session']:<{width}}  {each['way']:<8}  {each['text'].replace(chr(1), '|')}")
     return lines
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -109,11 +110,34 @@ def test_certify_shows_instructions_writes_the_reports_and_exits_0_on_a_pass(cer
     assert "NewOrderSingle" in (tmp_path / "out/report.html").read_text()
 
 
+def test_the_reference_client_plays_a_strict_session_that_lists_its_traders(certify, venue):
+    venue.http.add_session("DESK", traders=["T1", "T2"], strict=True)
+    plans = (word for name in ("order-entry", "complex-orders", "market-making") for word in ("--plan", name))
+
+    code, out, _ = certify("DESK", "--reference", "--mandatory", *plans)
+
+    assert (code, "(optional)" in out, "FAILED" in out) == (0, False, False)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_the_reference_client_passes_over_tls_and_asks_for_the_certificate_if_it_has_none(oxsim, tmp_path):
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -addext subjectAltName=IP:127.0.0.1"
+    files = "-subj /CN=venue -keyout venue.key -out venue.pem"
+    subprocess.run(["openssl", *request.split(), *files.split()], cwd=tmp_path, check=True, capture_output=True)
+    tls = {"certificate": str(tmp_path / "venue.pem"), "key": str(tmp_path / "venue.key")}
+    with Sandbox({"fix": {"tls": tls}}) as secure:
+        command = "certify", "--reference", "--case", "reconnects", "--url", secure.http.url, "--out", tmp_path
+        plain, trusting = oxsim(*command), oxsim(*command, "--tls-ca", tls["certificate"])
+
+    assert (plain.code, trusting.code) == (2, 0) and "takes only TLS" in plain.err
+
+
 def test_certify_exits_1_when_nobody_logs_on(certify, tmp_path):
     code, out, _ = certify("ABSENT", "--plan", "desk", "--timeout", 0.05)
 
     assert code == 1
     assert "FAILED: Expected ABSENT to be logged on within 0.05 seconds" in out
+    assert "Mandatory cases that failed: bust-after-replace\nTo run one again alone" in out
     assert ElementTree.parse(tmp_path / "out/junit.xml").getroot().get("failures") == "2"
 
 

@@ -30,6 +30,7 @@ def test_explain_tells_a_story_by_either_id_and_keeps_control_characters_out(oxs
     assert "\x1b" not in told[0].out
     for part in ("2.00 x 2.10", "6.92", "as a P/A Order: 4 to XCBO at 2.10", "Filled 4 at 2.10 on XCBO", "|35=D|"):
         assert part in told[0].out
+    assert "\n  A  received  8=FIX" in told[0].out
     sandbox.clients["A"].cancel(order)
 
 

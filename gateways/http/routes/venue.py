@@ -32,6 +32,7 @@ class About(Now):
     clock: str
     schedule: str
     fix: str = Field(description="Where the FIX gateway listens")
+    tls: bool = Field(description="Whether the FIX port takes only TLS")
     accept_any: bool
 
 
@@ -61,6 +62,7 @@ async def about(here: Here) -> About:
         **here.about,
         version=here.version,
         fix=str(here.acceptor.address),
+        tls=here.acceptor.host.settings.tls is not None,
         accept_any=here.acceptor.host.settings.accept_any,
     )
 

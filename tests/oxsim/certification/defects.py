@@ -167,7 +167,10 @@ CAUGHT = {
         "Expected a Logon that keeps its sequence numbers, but the Logon was refused: MsgSeqNum too low*",
     ),
     "answers-logout": (client(on_logout=_drops_without_a_logout), "Expected a Logout in answer*the logon ended*"),
-    "reconnects": (ALWAYS_RESETS, "Expected a Logon that keeps*, but Logon 1 had ResetSeqNumFlag (141) 'Y'"),
+    "reconnects": (
+        ALWAYS_RESETS,
+        "Expected a Logon that keeps*, but Logon 1 had ResetSeqNumFlag (141) 'Y'. *ResetOnLogon=N*",
+    ),
     "recovers-fills-missed-while-away": (DROPS_RESENT, qty(7, 2)),
     "retries-refused-logon": (client(perform=_gives_up_when_refused), "*did not try again after its Logon was refused"),
     "leaves-on-low-number": (client(on_sequence_too_low=nothing), "Expected a Logout, since*too low, but * none came"),

@@ -57,3 +57,7 @@ def test_json_has_every_byte_and_the_decoded_fields(report):
 
     assert [field["name"] for field in good["evidence"][0]["fields"]][4:6] == ["Side", "Text"]
     assert bad["evidence"][0]["text"].encode("latin-1") == EVERY_BYTE
+
+
+def test_a_folded_message_shows_its_telling_fields(report):
+    assert "<code>54=Buy  58=&lt;script&gt;" in to_html(report).split("</summary>")[0]

@@ -32,6 +32,9 @@ def test_the_reference_client_passes_every_case_in_every_version_with_other_firm
     assert [run["version"] for run in runs[::2]] == ["FIX.4.2", "FIX.4.4", "FIXT.1.1"]
     assert sum(run["passed"] for run in runs) == 3 * len(CASES)
     assert [listed["symbol"] for listed in sandbox.http.get("classes")] == ["XYZ"]
+    # Doing as a case says must not have the firm trade with itself.
+    firms = {run["session"] for run in runs}
+    assert [alert for alert in sandbox.http.get("surveillance") if alert["firm"] in firms] == []
 
 
 def test_every_case_fails_the_client_with_its_defect_and_says_why(sandbox):

@@ -3,7 +3,7 @@
 import pytest
 
 from oxsim.certification.reference import ReferenceClient
-from oxsim.client import FixClient, FixSession, Leg
+from oxsim.client import FixClient, FixSession, HttpError, Leg
 from tests.oxsim.certification import defects
 from tests.oxsim.certification.runs import ended, failures, log_on, one_case, play, start
 
@@ -160,3 +160,48 @@ def test_a_step_that_cannot_be_staged_fails_its_case_and_says_so(sandbox, step, 
     reason = failures(play(sandbox, log_on(sandbox), plan_text=one_case(ORDER, step)))["mine"]
 
     assert reason.startswith("Step 2 could not be staged: ") and said in reason
+
+
+def test_a_skipped_case_fails_at_once_leaves_no_fault_and_the_run_goes_on(sandbox, firm):
+    run_id = start(sandbox, firm, "notices-silence", "buy-call-to-open")
+    skip = f"certifications/{run_id}/cases/notices-silence/skip"
+
+    sandbox.http.post(skip)
+
+    with pytest.raises(HttpError, match="'notices-silence' is not running"):
+        sandbox.http.post(skip)
+    firm.buy(10, task(sandbox, run_id)["instrument"], "2.10", position="open")
+    run = ended(sandbox, run_id)
+    assert (run["status"], failures(run)) == ("failed", {"notices-silence": "Skipped by the tester"})
+
+
+def test_a_run_can_leave_out_the_optional_cases(sandbox):
+    plan = one_case(ORDER, keys="mandatory = false").replace("mine", "extra") + one_case(ORDER)
+
+    run = play(sandbox, log_on(sandbox), plan_text=plan, mandatory_only=True)
+
+    assert [(case["name"], case["status"]) for case in run["cases"]] == [("mine", "passed")]
+
+
+def test_a_drop_copy_is_refused_the_cases_that_trade_and_given_the_others(sandbox):
+    sandbox.http.add_session("COPIES", drop_copy=["FIRM1"])
+    client = ReferenceClient("COPIES", sandbox.fix_address).logon()
+
+    with pytest.raises(HttpError, match="COPIES is a drop copy and cannot trade, as the case bust asks"):
+        start(sandbox, client, "requests-resend", "bust")
+    assert play(sandbox, client, "requests-resend")["status"] == "passed"
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("debit-spread", "at 1.50, a net debit."),
+        ("credit-spread", "at -0.35, a net credit."),
+        ("sold-spread", "at 1.50, a net credit."),
+        ("chained-replaces", "(as it was first called) with a total quantity of 15."),
+    ],
+)
+def test_instructions_say_which_way_a_spread_pays_and_that_a_replaced_order_has_a_newer_name(sandbox, case, words):
+    run = play(sandbox, log_on(sandbox), case)
+
+    assert sum(instruction.endswith(words) for instruction in run["cases"][0]["instructions"]) == 1

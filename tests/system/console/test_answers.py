@@ -118,3 +118,25 @@ def test_a_certification_is_started_followed_and_reported(console, venue):
     with console.page.expect_popup() as report:
         console.page.get_by_role("link", name="Open the report").click()
     expect(report.value.locator("body")).to_contain_text("CANDIDATE")
+
+
+def test_a_run_of_the_mandatory_cases_lets_the_tester_skip_one(console, venue):
+    venue.logon("HURRIED")
+    console.open("certification")
+    choices = {"Session": "HURRIED", "Plan": "market-making", "Cases": "Only the mandatory ones"}
+    console.submit("Start a run", "Start", choices)
+    expect(console.page.get_by_text("Now: Quotes both sides")).to_be_visible()
+
+    console.page.get_by_role("button", name="Skip this case").click()
+
+    expect(console.page.get_by_text("Now: Moves a quote")).to_be_visible()
+    expect(console.page.get_by_role("row").filter(has_text="Quotes both sides")).to_contain_text("Skipped")
+    expect(console.page.get_by_role("row").filter(has_text="optional")).to_have_count(0)
+
+
+def test_a_quotes_line_in_the_log_shows_its_prices_and_its_answers_status(console, venue):
+    venue.logon("QUOTER").quote(C50, "2.00", 10, "2.20", 15)
+    console.open("messages?session=QUOTER")
+
+    expect(console.row("FIX log", "134=10")).to_contain_text(re.compile(r"132=2\.00.*133=2\.20.*135=15"))
+    expect(console.row("FIX log", "QuoteAck")).to_contain_text("297=")

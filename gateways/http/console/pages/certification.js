@@ -11,6 +11,7 @@ import { pagedTable, pager, table } from "../parts/tables.js";
 import { redraw } from "../polling.js";
 
 const RUNS_PAGE = 10;
+const MANDATORY = "*"; // no case can have this name
 
 export function certification() {
   const outlines = remembered();
@@ -28,16 +29,15 @@ export function certification() {
   }
 
   function starter(plans, plan, sessions) {
-    const start = async ({ only, ...terms }) => {
-      const { id } = await post("certifications", { ...terms, cases: only && [only] });
-      location.hash = to("certification", { run: id });
-    };
+    const start = ({ only, ...terms }) =>
+      begin({ ...terms, ...(only === MANDATORY ? { mandatory_only: true } : { cases: only && [only] }) });
     const onchange = (event) => {
       planName = event.target.value;
       redraw();
     };
     const cases = [
       ["", `All ${plural(plan.cases.length, "case")}`],
+      [MANDATORY, "Only the mandatory ones"],
       ...plan.cases.map((each) => [each.name, each.title]),
     ];
     return panel(
@@ -69,6 +69,11 @@ export function certification() {
   }
 
   return { load, view };
+}
+
+async function begin(request) {
+  const { id } = await post("certifications", request);
+  location.hash = to("certification", { run: id });
 }
 
 const optional = (each) => !each.mandatory && muted(" optional");
@@ -114,8 +119,13 @@ function progress(run, params) {
     await send("DELETE", route);
     return `Run ${run.id} has ended.`;
   };
+  const skip = async () => {
+    await post(path`certifications/${run.id}/cases/${now.name}/skip`);
+    return `Skipped, as failed: ${now.title}.`;
+  };
   const name = `certification-${run.id}`;
   const tools = [
+    now && button("Skip this case", skip),
     run.status === "running" && button("Abandon", abandon, { ask: "End this run now, as failed?" }),
     fileLink("Open the report", url(`${route}/report.html`), `${name}.html`, { target: "_blank" }),
     fileLink("JUnit XML", url(`${route}/junit.xml`), `${name}.xml`),

@@ -106,7 +106,7 @@ function connect({ sessions, feed, file }, venue) {
   const reachable = (address) => address && h("code", address.replace(/^(0\.0\.0\.0|\[::\])/, location.hostname));
   const lines = feed.lines.flatMap((line) => Object.values(line.destinations));
   const known = facts([
-    ["FIX", reachable(venue.fix)],
+    [venue.tls ? "FIX, over TLS only" : "FIX", reachable(venue.fix)],
     ["TargetCompID (56)", h("code", venue.comp_id)],
     ["SenderCompID (49)", venue.accept_any ? "Any name" : "One of the sessions"],
     ["Feed over UDP", lines.length ? h("code", lines.slice(0, 2).join(" "), lines.length > 2 && " …") : null],

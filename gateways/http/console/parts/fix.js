@@ -9,7 +9,7 @@ import { table } from "./tables.js";
 
 const ENVELOPE = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
 // What a line leads with, in this order. A message with none of these shows its whole body.
-const TELLING = [11, 117, 150, 32, 31, 54, 38, 55, 202, 201, 44, 108, 112, 58];
+const TELLING = [11, 117, 150, 297, 298, 326, 32, 31, 54, 38, 55, 202, 201, 44, 134, 132, 133, 135, 108, 112, 58];
 const TEXT = 58;
 const MOST_FIELDS = 2000;
 
