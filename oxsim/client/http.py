@@ -52,7 +52,7 @@ class HttpClient:
             raise ClientError(f"no HTTP answer from {self.url}: {getattr(error, 'strerror', 0) or error}") from error
         if reply.status >= 300:
             said = result if isinstance(result, dict) else {}
-            message = said.get("message") or said.get("error") or said.get("detail") or text[:500] or reply.reason
+            message = said.get("detail") or text[:500] or reply.reason
             raise HttpError(f"{method} {path}", reply.status, str(message))
         return result
 

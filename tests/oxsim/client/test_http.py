@@ -17,7 +17,7 @@ class Recorder(BaseHTTPRequestHandler):
         self.send_header("Content-Type", "application/json")
         self.send_header("Location", "/elsewhere")
         self.end_headers()
-        self.wfile.write(b'{"message": "no such market"}')
+        self.wfile.write(b'{"detail": "no such market"}')
 
     do_GET = do_PUT = do_POST = answer
 
