@@ -112,15 +112,16 @@ def test_the_market_is_back_at_once_after_a_reset_or_a_new_day():
 
 
 def test_a_class_that_certification_lists_and_opens_leaves_the_live_market_as_it_was():
-    (alone, _), (beside, _) = start(), start()
+    (alone, expected), (beside, events) = start(), start()
     arena = Arena(beside, 1)
-    arena.open(CASES["cancel"], "FIRM1", "FIRM1")
-    events = heard(beside)
+    for _ in range(20):
+        arena.open(CASES["cancel"], "FIRM1", "FIRM1")
+        arena.close()
+        for venue in (alone, beside):
+            venue.advance(SECOND)
 
-    beside.catch_up()
-
-    assert events == []
-    assert beside.depth(C50, SELL, 1) == alone.depth(C50, SELL, 1)
+    prints = [[event for event in each if isinstance(event, Printed)] for each in (expected, events)]
+    assert prints[0] == prints[1] != []
 
 
 def test_a_long_advance_plays_only_its_last_minute():
