@@ -42,8 +42,10 @@ def narrate(event: OrderEvent) -> str:
         case Rejected():
             return f"Rejected. {why}"
         case Filled():
-            where = "" if event.market == OUR_MARKET else f" on {event.market}"
-            return f"Filled {event.qty} at {format_price(event.price)}{where}. {why}"
+            fill = f"Filled {event.qty} at {format_price(event.price)}"
+            if event.market != OUR_MARKET:
+                fill += f" on {event.market}"
+            return fill if event.reason is Reason.AWAY_FILL else f"{fill}. {why}"
         case LegFilled():
             leg = event.terms.legs[event.leg].instrument
             return f"Leg {event.leg + 1}: {event.side.word} {event.qty} {leg} at {format_price(event.price)}"

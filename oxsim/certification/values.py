@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
-from exchange.instruments import Series
+from exchange.instruments import OrderLimits, Series
 from exchange.orders import BUY, SELL, Side
-from exchange.prices import DOLLAR, format_price
+from exchange.prices import format_price
 from oxsim.settings.values import read_price, read_strike, shown
 
-MOST_QTY = 999_999
-MOST_PRICE = 100_000 * DOLLAR
+_LIMITS = OrderLimits()
 SIDES = {"buy": BUY, "sell": SELL}
 
 # What a client that has followed its reports can work out, and the tester is not told.
@@ -57,7 +56,7 @@ def _leg(value: object) -> PlannedLeg:
 
 def _count(value: object) -> int:
     if isinstance(value, bool) or not re.fullmatch(r"[0-9]{1,6}", str(value).strip()):
-        raise ValueError(f"{shown(value)} is not a whole number up to {MOST_QTY}")
+        raise ValueError(f"{shown(value)} is not a whole number up to {_LIMITS.most_qty}")
     return int(str(value))
 
 
@@ -71,8 +70,8 @@ def _qty(value: object) -> Any:
 
 def _net_price(value: object) -> int:
     price = read_price(value)
-    if abs(price) >= MOST_PRICE:
-        raise ValueError(f"a price must be below {format_price(MOST_PRICE)}")
+    if abs(price) >= _LIMITS.price_ceiling:
+        raise ValueError(f"a price must be below {format_price(_LIMITS.price_ceiling)}")
     return price
 
 

@@ -18,6 +18,7 @@ import typer
 from oxsim.cli.options import FixVersion, HttpToken, HttpUrl
 from oxsim.cli.terminal import printable
 from oxsim.client import ClientError, HttpClient, HttpError
+from oxsim.client.http import Json
 from oxsim.client.message import FIX42
 from oxsim.errors import StartError
 
@@ -25,8 +26,6 @@ REFERENCE = "REFERENCE"
 _REFERENCE_HEARTBEAT = 2  # seconds; two cases last as long as it does
 _POLL_SECONDS = 0.2
 _REPORTS = ("report.html", "junit.xml", "report.json")
-
-Json = dict[str, Any]
 
 
 def certify(

@@ -156,3 +156,11 @@ def test_a_token_guards_everything_but_health(oxsim_start):
             assert refused.value.status == 401
     assert sandbox.http.get("classes")[0]["symbol"] == "XYZ"
     assert "s3cret" not in sandbox.log
+
+
+def test_a_sponsor_cannot_be_given_a_sponsor(sandbox):
+    for name, sponsor in (("BANK", ""), ("OTHER", ""), ("FUND", "BANK")):
+        sandbox.http.add_session(name, **({"sponsor": sponsor} if sponsor else {}))
+    for name, sponsor in (("BANK", "OTHER"), ("OTHER", "OTHER")):
+        with pytest.raises(HttpError, match="is a sponsor, so it cannot be sponsored"):
+            sandbox.http.patch(f"sessions/{name}", sponsor=sponsor)

@@ -27,3 +27,12 @@ def test_every_link_leads_to_a_file_and_a_heading():
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {path}#{anchor}")
     assert broken == []
+
+
+def test_the_readmes_first_order_fills_on_the_demo(demo):
+    (step,) = manual.commands((manual.ROOT / "README.md").read_text("utf-8"))
+    ((printed, status),) = manual.run([step.text.removeprefix(".venv/bin/")], demo)
+    assert (
+        status,
+        manual.matches([*step.expected[:2], "...", step.expected[2].replace("5 at", "... at")], printed),
+    ) == (0, True), printed

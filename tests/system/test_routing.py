@@ -101,7 +101,7 @@ def test_an_orders_story_names_each_market_and_rule(sandbox):
         ("6.92", "Routed over Linkage as a P/A Order: 5 to XCBO at 2.10, in the account of LMM1"),
         ("6.76A", "Size came back after three seconds without an answer: 5 from XCBO"),
         ("6.92", "Routed over Linkage as a P/A Order: 5 to XISX at 2.15, in the account of LMM1"),
-        ("6.76A", "Filled 5 at 2.15 on XISX. Filled at an away market"),
+        ("6.76A", "Filled 5 at 2.15 on XISX"),
     ]
 
 

@@ -47,6 +47,8 @@ def _check_sponsor(here: Context, settings: SessionSettings) -> None:
         raise CommandError(f"the sponsor, {settings.sponsor}, is not the firm of any session or drop copy")
     if any(other["firm"] == settings.sponsor and other["sponsor"] for other in others):
         raise CommandError(f"{settings.sponsor} is itself sponsored, so it cannot sponsor")
+    if settings.firm == settings.sponsor or any(other["sponsor"] == settings.firm for other in others):
+        raise CommandError(f"{settings.firm} is a sponsor, so it cannot be sponsored")
 
 
 @routes.get("")
