@@ -3,6 +3,8 @@
 from datetime import date
 from math import gcd
 
+from msgspec.structs import replace
+
 from exchange import matching, satisfaction
 from exchange.events import Phase
 from exchange.instruments import parse_series
@@ -18,11 +20,34 @@ Refusal = tuple[Reason, str]
 FEWEST_LEGS, MOST_LEGS, WIDEST_RATIO, LARGEST_RATIO = 2, 12, 3, 100
 _COMPLEX, _CLOSED, _GTD, _REJECT = Kind.COMPLEX, Phase.CLOSED, TimeInForce.GTD, OnLock.REJECT
 _NAMED_MARKET, _SATISFACTION = Routing.NAMED_MARKET, Kind.SATISFACTION
+_MOST_PATTERNS = 4096
 _ODD_LOT_KINDS = frozenset({Kind.LIMIT, Kind.MARKET})
 
 
 def check(market: Market, terms: Terms, replacing: bool = False) -> Refusal | None:
-    """The first reason to refuse. Every order passes here, so a check that does not concern it is not called."""
+    """The first reason to refuse. An order that differs from a sound one only in id and quantity passes too."""
+    pattern = replace(terms, client_id="", qty=0)
+    if pattern in market.passed and 0 < terms.qty <= market.listing.limits.most_qty:
+        return None
+    refusal = _check(market, terms, replacing)
+    if refusal is None and _passes_again(market, terms):
+        if len(market.passed) >= _MOST_PATTERNS:
+            market.passed.clear()
+        market.passed.add(pattern)
+    return refusal
+
+
+def _passes_again(market: Market, terms: Terms) -> bool:
+    """Whether the verdict rests on the class's record alone: not on lots, size, the time or the book."""
+    return (
+        terms.instrument != market.symbol
+        and terms.display is None
+        and terms.time_in_force is not TimeInForce.GTD
+        and terms.kind not in (Kind.LIQUIDITY_ADDING, Kind.SATISFACTION)
+    )
+
+
+def _check(market: Market, terms: Terms, replacing: bool) -> Refusal | None:
     rules, name = BEHAVIOURS[terms.kind], terms.instrument
     if terms.legs or terms.kind is _COMPLEX:
         refusal = _legs(market, terms) or quantity(market, terms.qty) or _net_price(market, terms)

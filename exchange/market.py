@@ -38,6 +38,7 @@ class Market:
         self.strategies: dict[StrategyKey, Strategy] = {}
         self.quotes: dict[str, dict[tuple[str, int], Order]] = {}  # by firm, then instrument and side
         self._expiries: SortedSet[tuple[int, str]] = SortedSet()
+        self.passed: set[Terms] = set()  # entry.py's memory of sound orders, good until the record changes
         self.next_expiry = NEVER, ""  # a time and an order
 
         # What the current command has left to do; all empty between commands.
@@ -117,6 +118,7 @@ class Market:
 
     def save_class(self) -> None:
         self.changes[CLASSES, self.symbol] = self.record
+        self.passed.clear()
 
     def save_book(self, book: Book) -> None:
         self.changes[BOOKS, book.instrument] = book.record

@@ -15,7 +15,7 @@ def work(market: Market, order: Order, rank: int = 0) -> None:
     if terms.legs:
         engine.work(market, order)
         return
-    book, rules = market.book(terms.instrument), behaviour(order)
+    book, rules = market.books.get(terms.instrument) or market.book(terms.instrument), behaviour(order)
     if terms.qty < book.lot:
         oddlots.work(market, book, order)
     elif rules.takes and market.is_open:

@@ -27,6 +27,7 @@ class Pacer:
         self._stopped = False
         # A turn takes in all that this pass of the loop reads, from however many sockets.
         venue.journal.on_turn_start = self._end_turn_soon
+        venue.journal.end_turn = self._end_turn
         self._end_turn_soon()
 
     def stop(self) -> None:

@@ -70,6 +70,7 @@ class Host:
         self.settings = settings
         self.real, self.steady = clocks
         self.counters = Counters()
+        self.last_heard: object = None  # a connection
         self.record: Callable[[Wire], None] = self.journal.log  # rebound, so that watching costs nothing until used
         self._watchers: tuple[Watcher, ...] = ()
 

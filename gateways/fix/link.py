@@ -20,7 +20,7 @@ from gateways.fix.validation import validator
 from gateways.ports import Way
 
 # A turn's share for one connection, in messages; a long one counts once more for each 512 bytes.
-BATCH = 100
+BATCH = 200
 # Its share also ends once it has caused this many messages, since one short request can ask for thousands.
 MOST_ANSWERS = 1000
 LOGOUT_WAIT_SECONDS = 2.0

@@ -41,11 +41,18 @@ class Shapes:
         self._sightings[shape] += 1
         if self._sightings[shape] >= SIGHTINGS:
             del self._sightings[shape]
-            self._compile(*shape)
+            self._compile(values)
 
-    def _compile(self, msg_type: str, tags: tuple[int, ...]) -> None:
-        known = self._dictionary.tags
-        fields = (f"{tag}=({re.escape(msg_type) if tag == 35 else pattern_of(known[tag])})\x01" for tag in tags)
+    def _compile(self, values: dict[int, str]) -> None:
+        tags = tuple(values)
+        fields = (f"{tag}=({self._pattern(tag, value)})\x01" for tag, value in values.items())
         shapes = self._by_size.setdefault(len(tags), [])
         shapes.insert(0, (re.compile("".join(fields)), tags))
         del shapes[_MOST_OF_ONE_SIZE:]
+
+    def _pattern(self, tag: int, seen: str) -> str:
+        if tag == 35:
+            return re.escape(seen)
+        known = self._dictionary.tags[tag]
+        # A list of choices is tried one by one, so the one that was seen goes first.
+        return f"{re.escape(seen)}|{pattern_of(known)}" if len(seen) > 1 and seen in known.values else pattern_of(known)

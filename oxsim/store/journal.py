@@ -30,7 +30,7 @@ log = structlog.get_logger()
 
 # Turns are indexed once they hold about this many inputs and messages. It bounds memory, the pause
 # that a batch makes, and the work at a restart.
-BATCH_WEIGHT = 4000
+BATCH_WEIGHT = 8000
 
 _HIGHEST_CLAIMS = "highest-claims"
 
@@ -45,6 +45,7 @@ class Journal:
         self._insert = database.cursor().execute
         self.day = self._began_on = date.min  # the trading day, which the venue sets
         self.on_turn_start: Callable[[], None] = lambda: None
+        self.end_turn: Callable[[], None] = lambda: None
         self.on_failure: Callable[[StoreError], None] = lambda error: None
         self.failure: StoreError | None = None
         self.in_turn = False

@@ -1,7 +1,7 @@
 """What one commit holds, and its encoding.
 
-Records are MessagePack. A turn repeats itself so much (an order's terms in each event, the same tags in each
-message) that compressing its parts with LZ4 costs less time than writing them plain.
+Records are MessagePack. A busy turn repeats itself so much (an order's terms in each event, the same tags in
+each message) that compressing its parts with LZ4 costs less time than writing them plain. A small part does not.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,10 @@ from exchange.commands import Command
 from exchange.events import Event
 from exchange.orders import Order
 from gateways.ports import Record, Wire
+
+_ENCODER = msgpack.Encoder()
+_COMPRESSED = b"\xc1"  # the one byte that starts no MessagePack value
+_WORTH_COMPRESSING = 2048  # bytes
 
 
 def _any_of(base: type) -> Any:
@@ -73,8 +77,10 @@ class Turn(Struct, frozen=True, gc=False):
 
 
 def pack(part: object) -> bytearray:
-    packed: bytearray = block.compress(encode(part), return_bytearray=True)
-    return packed
+    """A bytearray, because sqlite3 looks for an adapter before it binds bytes."""
+    plain = bytearray()
+    _ENCODER.encode_into(part, plain)
+    return plain if len(plain) < _WORTH_COMPRESSING else bytearray(_COMPRESSED) + block.compress(plain)
 
 
 def _unpacker(kind: type[Record]) -> Callable[[bytes], Record]:
@@ -82,14 +88,14 @@ def _unpacker(kind: type[Record]) -> Callable[[bytes], Record]:
 
     def unpack(packed: bytes) -> Record:
         try:
-            return decode(block.decompress(packed))
+            return decode(block.decompress(packed[1:]) if packed.startswith(_COMPRESSED) else packed)
         except (block.LZ4BlockError, ValueError) as error:
             raise DecodeError(f"a turn cannot be read: {error}") from error
 
     return unpack
 
 
-encode = msgpack.Encoder().encode
+encode = _ENCODER.encode
 decode_steps, decode_outcome, decode_wires = _unpacker(list[Step]), _unpacker(Outcome), _unpacker(list[Wire])
 decode_order = msgpack.Decoder(Order).decode
 

@@ -5,9 +5,9 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from lz4 import block
 
 from gateways.fix.codec import frame
+from oxsim.store.turns import decode_steps, encode
 from oxsim.testing import C50, Sandbox
 
 ORDER = "35=D|34=2|49=A|56=OX|52=20270104-15:00:00|11=X|21=1|55=XYZ|54=1|60=20270104-15:00:00|38=100|40=2|44=50.51|"
@@ -91,7 +91,7 @@ def test_replay_finds_no_difference_and_then_names_one_that_is_planted(oxsim, ox
 
     with closing(sqlite3.connect(oxsim_sandbox.data / "oxsim.db")) as database, database:
         for turn, steps in database.execute("SELECT id, steps FROM turns").fetchall():
-            changed = block.compress(block.decompress(steps).replace(b"display-process", b"working-process"))
+            changed = encode(decode_steps(steps)).replace(b"display-process", b"working-process")
             database.execute("UPDATE turns SET steps = ? WHERE id = ?", (changed, turn))
     outcome = oxsim("replay", "--data", oxsim_sandbox.data)
 

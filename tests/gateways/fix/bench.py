@@ -74,6 +74,9 @@ class Journal:
         self.largest_read = max(self.largest_read, len(found))
         return found
 
+    def end_turn(self):
+        self.commit()
+
     def after_commit(self, speak):
         self.speakers.append(speak)
 
