@@ -12,7 +12,7 @@ from oxsim.load.workloads import Request, cancel, cancelling, order
 from oxsim.settings import bundled
 from oxsim.testing import Sandbox
 
-C50, PRICES, BATCH = series(50), 2000, 5000
+C50, PRICES, ROUNDS, BATCH = series(50), 2000, 5, 4000
 
 
 def _bids(prefix: str, prices: int) -> Iterator[Request]:
@@ -27,25 +27,36 @@ def _restart(sandbox: Sandbox) -> float:
     return time.perf_counter() - began
 
 
+def _rest(sandbox: Sandbox, size: int, prices: int) -> float:
+    """Fill the book, and return the memory that each order took."""
+    # The first orders also fill the store's cache, which is not the book's doing.
+    send(sandbox, {"A": cancelling("WARM", C50, 0, 0)}, 40_000)
+    before = memory(sandbox)
+    send(sandbox, {"A": _bids("B", prices)}, size)
+    return (memory(sandbox) - before) / size
+
+
+def _costs(sandbox: Sandbox, size: int, prices: int) -> Iterator[tuple[float, float]]:
+    """Microseconds for an order and for the cancel of a random one, a batch at a time."""
+    doomed = iter(Random(2).sample(range(size), ROUNDS * BATCH))
+    for number in range(ROUNDS):
+        entering = send(sandbox, {"A": _bids(f"M{number}-", prices)}, BATCH)
+        leaving = send(sandbox, {"A": (cancel(f"X{n}", f"B{n}", C50, 1) for n in doomed)}, BATCH)
+        assert metric(sandbox, "oxsim_open_orders") == size
+        yield 1e6 / entering.rate, 1e6 / leaving.rate
+
+
 def resting() -> Rows:
     for prices, where in ((PRICES, f"over {PRICES:,} prices"), (1, "at one price")):
-        for size in (20_000, 200_000):
-            with venue() as sandbox:
-                # The first orders also fill the store's cache, which is not the book's doing.
-                send(sandbox, {"A": cancelling("WARM", C50, 0, 0)}, 40_000)
-                before = memory(sandbox)
-                send(sandbox, {"A": _bids("B", prices)}, size)
-                each = (memory(sandbox) - before) / size
-                doomed, rates = iter(Random(2).sample(range(size), 3 * BATCH)), []
-                for round_ in range(3):
-                    entering = send(sandbox, {"A": _bids(f"M{round_}-", prices)}, BATCH)
-                    leaving = send(sandbox, {"A": (cancel(f"X{n}", f"B{n}", C50, 1) for n in doomed)}, BATCH)
-                    rates.append((entering.rate, leaving.rate))
-                assert metric(sandbox, "oxsim_open_orders") == size
-                costs = "{:.0f} us an order, {:.0f} us a cancel".format(
-                    *(1e6 / median(r) for r in zip(*rates, strict=True))
-                )
-                yield f"{size:,} resting {where}", f"{costs}, {each:,.0f} bytes each, restart {_restart(sandbox):.1f} s"
+        with venue() as small, venue() as large:
+            books = ((small, 20_000), (large, 200_000))
+            sizes = [_rest(sandbox, size, prices) for sandbox, size in books]
+            # The two venues take turns, so that a slow moment of the machine falls on both.
+            rounds = list(zip(*(_costs(sandbox, size, prices) for sandbox, size in books), strict=True))
+            for (sandbox, size), each, costs in zip(books, sizes, zip(*rounds, strict=True), strict=True):
+                entering, leaving = map(median, zip(*costs, strict=True))
+                figures = f"{entering:.0f} us an order, {leaving:.0f} us a cancel, {each:,.0f} bytes each"
+                yield f"{size:,} resting {where}", f"{figures}, restart {_restart(sandbox):.1f} s"
 
 
 def listed() -> Rows:
