@@ -4,6 +4,7 @@ A web page can make a browser send requests to a local port. It cannot forge Ori
 answers by DNS rebinding it must use a host name of its own, so those two checks shut it out.
 """
 
+import asyncio
 import secrets
 
 from starlette.datastructures import Headers
@@ -15,6 +16,8 @@ from gateways.http.settings import HttpSettings
 
 _PROTECTED = ("/api/", "/metrics")  # the rest is the same for every venue: /health, the console's files, the schema
 _SAFETY_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"referrer-policy", b"same-origin")]
+
+BODY_SECONDS = 30.0
 
 Refusal = tuple[int, str]
 
@@ -33,7 +36,12 @@ class Guard:
 
         headers, body = Headers(scope=scope), bytearray()
         refusal = self._foreign(headers, scope["path"]) or self._unauthorized(headers, scope["path"])
-        if refusal := refusal or await self._read(headers, receive, body):
+        try:
+            async with asyncio.timeout(BODY_SECONDS):
+                refusal = refusal or await self._read(headers, receive, body)
+        except TimeoutError:
+            refusal = 408, f"the body did not arrive within the limit of {BODY_SECONDS:g} seconds"
+        if refusal:
             challenge = {"WWW-Authenticate": "Bearer"} if refusal[0] == 401 else None
             await JSONResponse({"detail": refusal[1]}, refusal[0], challenge)(scope, receive, send_safely)
             return
