@@ -182,3 +182,8 @@ class Order(Struct, gc=False, array_like=True):
     last_request: str = ""
     busted: int = 0
     leg_values: tuple[int, ...] = ()
+
+
+def class_of_order(order_id: str) -> str:
+    """An order's id is its class's symbol, a hyphen and a number."""
+    return order_id.rpartition("-")[0]

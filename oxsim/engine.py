@@ -29,7 +29,7 @@ from exchange.commands import (
 )
 from exchange.events import DayEnded, DayStarted, Event
 from exchange.market import Market
-from exchange.orders import Order
+from exchange.orders import Order, class_of_order
 from exchange.records import Changes, ClassRecord, Counters, SavedClass
 from exchange.staged import OUTCOMES, UNLISTED, StagedActor, UnlistedActor
 from exchange.times import NEVER
@@ -55,10 +55,6 @@ class ActorError(Exception):
     def __init__(self, actor: str) -> None:
         super().__init__(f"actor {actor} failed")
         self.actor = actor
-
-
-def class_of_order(order_id: str) -> str:
-    return order_id.rpartition("-")[0]
 
 
 class Engine:

@@ -11,7 +11,6 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-import msgspec
 import structlog
 
 from exchange.commands import CommandError
@@ -30,7 +29,7 @@ from oxsim.errors import StartError
 from oxsim.pacing import Pacer
 from oxsim.settings import Settings
 from oxsim.simulation.live import Simulation
-from oxsim.store.database import FILE_NAME, corrupt, open_database
+from oxsim.store.database import FILE_NAME, open_database, reading
 from oxsim.store.journal import Journal, StoreError
 from oxsim.venue import Venue
 
@@ -113,13 +112,12 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
 @contextmanager
 def _opening(data: Path) -> Iterator[None]:
     try:
-        yield
+        with reading(data):
+            yield
     except CommandError as error:
         raise StartError(f"the configuration does not fit the data in {data}: {error}") from error
     except StoreError as error:
         raise StartError(f"cannot write to {data / FILE_NAME}: {error}") from error
-    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
-        raise corrupt(data / FILE_NAME, error) from error
 
 
 async def _listen(what: str, address: object, starting: Awaitable[None]) -> None:

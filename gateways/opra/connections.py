@@ -1,6 +1,7 @@
 """What the feed's two TCP services share: a limited number of connections that each send one line of text."""
 
 import asyncio
+from abc import ABC, abstractmethod
 from typing import cast
 
 import structlog
@@ -13,7 +14,7 @@ log = structlog.get_logger()
 LONGEST_REQUEST = 256
 
 
-class Service:
+class Service(ABC):
     def __init__(self, purpose: str, address: Address, most: int) -> None:
         self.purpose = purpose
         self.address = address  # with the real port, once started
@@ -46,11 +47,12 @@ class Service:
             log.warning("feed connection refused", why=why, peer=connection.peer)
         connection.finish(f"ERROR {why}")
 
-    def connected(self, connection: "Connection") -> None:
+    def connected(self, connection: "Connection") -> None:  # noqa: B027 - a service need not greet
         """A connection was admitted."""
 
+    @abstractmethod
     def answer(self, connection: "Connection", words: list[str]) -> None:
-        raise NotImplementedError
+        """Act on a line that a connection sent."""
 
 
 class Connection(asyncio.Protocol):

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from exchange.instruments import class_of
-from exchange.orders import Terms
+from exchange.orders import Terms, class_of_order
 from exchange.prices import PENNY, parse_price
 from gateways.fix.trading.symbols import read_instrument
 from oxsim.certification.transcript import Seen
-from oxsim.engine import class_of_order
 
 _WHOLE_SPREAD, _ONE_LEG = "3", "2"  # MultiLegReportingType (442)
 

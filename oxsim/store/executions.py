@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 from exchange.commands import Adjust, CommandError, DayRange, Execution, NotFoundError, PastPrint, Reset
 from exchange.events import Adjusted, Filled, LegFilled, OrderEvent, Printed, TradeKind
 from exchange.instruments import OUR_MARKET
-from exchange.orders import Side
+from exchange.orders import Side, class_of_order
 from exchange.reasons import Reason
-from oxsim.engine import class_of_order
 from oxsim.store.journal import Journal
 from oxsim.store.turns import Step
 

@@ -8,8 +8,9 @@ from msgspec import msgpack
 
 from exchange import records
 from exchange.instruments import class_of
+from exchange.orders import class_of_order
 from gateways.ports import Record
-from oxsim.engine import Saved, class_of_order
+from oxsim.engine import Saved
 from oxsim.store.turns import decode_order
 from router import records as router_records
 

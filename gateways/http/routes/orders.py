@@ -10,7 +10,7 @@ from exchange.commands import CancelOrders, Enter, NotFoundError
 from exchange.events import Adjusted, Filled, LegFilled, OrderEvent, Rested
 from exchange.instruments import HOUSE, class_of
 from exchange.narration import narrate
-from exchange.orders import Capacity, Kind, Leg, Order, SelfTrade, Status, Terms, TimeInForce
+from exchange.orders import Capacity, Kind, Leg, Order, SelfTrade, Status, Terms, TimeInForce, class_of_order
 from exchange.prices import format_average
 from exchange.reasons import Reason
 from gateways.fix.settings import Name
@@ -209,6 +209,6 @@ async def enter_order(here: Here, ticket: Ticket) -> OrderStory:
 @routes.delete("/orders/{order_id}")
 async def cancel_order(here: Here, order_id: str) -> OrderStory:
     """Cancel an order as the exchange. Its owner gets an unsolicited cancel."""
-    symbol = _find(here, order_id).id.rpartition("-")[0]
+    symbol = class_of_order(_find(here, order_id).id)
     here.run(CancelOrders(symbol, Reason.OPERATOR_CANCEL, order_id=order_id, quotes_too=True))
     return story(here, order_id)
