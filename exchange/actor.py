@@ -62,17 +62,14 @@ class ClassActor:
             requote(market, book)
         market.moved.clear()
         market.touched.clear()
-
-    @property
-    def due(self) -> int:
-        """When it next needs waking."""
-        return self.market.next_expiry[0]
+        self.due = market.next_expiry[0]  # when it next needs waking
 
     def handle(self, command: c.Command, now: int) -> None:
         market = self.market
         market.now = now
         self.handlers[type(command)](market, command)
         settle(market)
+        self.due = market.next_expiry[0]
         if market.touched:
             market.changes[COUNTERS, self.name] = market.counters
 

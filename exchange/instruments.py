@@ -46,6 +46,7 @@ def parse_series(name: str) -> Series | None:
     return Series(match[1], expiration, match[5] == "C", int(match[6]) * STRIKE_UNIT)
 
 
+@lru_cache(maxsize=16384)
 def class_of(instrument: str) -> str:
     series = parse_series(instrument)
     return series.root if series else instrument

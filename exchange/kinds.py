@@ -1,7 +1,8 @@
 """Rule 6.62: how each order type behaves, as one table. The matching loop reads rows and names no type."""
 
 from enum import Enum, auto
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from exchange.orders import IMMEDIATE, Kind, Order, Queue, TimeInForce
 from exchange.reasons import Reason
@@ -28,7 +29,7 @@ RESTING = ANY_TIME - IMMEDIATE
 DAY_ONLY = frozenset({TimeInForce.DAY})
 
 
-class Behaviour(NamedTuple):
+class Behaviour(Struct, frozen=True):
     name: str
     priced: bool | None = True  # None: a limit is optional
     rests: Queue | None = Queue.DISPLAY

@@ -49,6 +49,19 @@ class Ladder:
     def at(self, price: int) -> Level:
         return self._levels[price]
 
+    def ahead_of(self, place: Place) -> tuple[int, int, str]:
+        """The displayed size and count of orders that trade before a place, and the order next ahead in its queue."""
+        level = self._levels[place.price]
+        line = level.display if place.queue is DISPLAY else level.working[place.queue]
+        size, count = level.shown, len(level.display)
+        for other in reversed(line):
+            if other.rank < place.rank:
+                return size, count, line[other].id
+            if line is level.display:
+                size -= other.qty
+                count -= 1
+        return size, count, ""
+
     def after(self, price: int) -> Level | None:
         """The best level that is worse than a price."""
         best, key = self.best, price * self._sign

@@ -45,7 +45,7 @@ def match(market: Market, book: Book, order: Order, rules: Behaviour, rank: int 
             return
         if here and level is not None:
             _trade_at(market, book, order, rules, level, lmm)
-            level = contra.after(level.price)
+            level = contra.after(level.price) if order.free else None
         elif away is None or not (markets := routing.destinations(market, book, order, rules)):
             _place_remainder(market, book, order, rules, rank)
             return

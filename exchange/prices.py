@@ -1,7 +1,6 @@
 """Money as whole ten-thousandths of a dollar, and the ticks that prices must sit on."""
 
 import re
-from decimal import ROUND_HALF_EVEN, Context, Decimal
 from enum import StrEnum
 from functools import lru_cache
 
@@ -11,8 +10,7 @@ TICK_BREAK = 3 * DOLLAR
 
 _DECIMAL = re.compile(r"(-?)([0-9]*)(?:\.([0-9]*))?")
 _MOST_WHOLE_DIGITS = 12
-_AVERAGE = Context(prec=40, rounding=ROUND_HALF_EVEN)
-_AVERAGE_PLACES = Decimal("1e-8")
+_AVERAGE_DOLLAR = 10**8
 
 
 def parse_price(text: str) -> int:
@@ -43,9 +41,12 @@ def format_average(value: int, qty: int) -> str:
         return "0"
     if not value % qty:
         return format_price(value // qty)
-    average = _AVERAGE.quantize(_AVERAGE.divide(value, qty * DOLLAR), _AVERAGE_PLACES)
-    whole, _, fraction = f"{average:f}".partition(".")
-    return f"{whole}.{fraction.rstrip('0'):0<2}"
+    average, rest = divmod(abs(value) * (_AVERAGE_DOLLAR // DOLLAR), qty)
+    if 2 * rest + average % 2 > qty:  # a half goes to the even digit
+        average += 1
+    whole, fraction = divmod(average, _AVERAGE_DOLLAR)
+    digits = f"{fraction:08}"
+    return f"{'-' if value < 0 else ''}{whole}.{digits[:2]}{digits[2:].rstrip('0')}"
 
 
 class Ticks(StrEnum):
@@ -54,6 +55,11 @@ class Ticks(StrEnum):
     STANDARD = "standard"
     PENNY = "penny"
     ALL_PENNIES = "all-pennies"
+
+    @property
+    def steps(self) -> tuple[int, int]:
+        """Below the break, and from it up."""
+        return _STEPS[self]
 
     def step(self, price: int) -> int:
         return _STEPS[self][price >= TICK_BREAK]

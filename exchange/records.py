@@ -29,7 +29,7 @@ class ClassRecord(Struct):
     time_open: int = 0  # this quarter, up to `open_since`
 
 
-class Counters(Struct):
+class Counters(Struct, gc=False):
     """They outlive a reset and a delisting, so that no id is used twice."""
 
     orders: int = 0

@@ -51,16 +51,8 @@ def refresh_reserves(market: Market) -> None:
 
 def announce(market: Market, order: Order, place: Place, ladder: Ladder, reason: Reason) -> None:
     """Tell the story where a new place stands, and behind whom."""
-    level = ladder.at(place.price)
-    line = level.display if place.queue is DISPLAY else level.working[place.queue]
-    size, count, behind = level.shown, len(level.display), ""
-    for other in reversed(line):
-        if other.rank < place.rank:
-            behind = line[other].id
-            break
-        if line is level.display:
-            size, count = size - other.qty, count - 1
-    step = ledger.head(market, order, reason, reported=False)
+    size, count, behind = ladder.ahead_of(place)
+    step = ledger.head(market, order, reason, "", False)
     market.events.append(Rested(*step, place.qty, place.price, size, count, behind))
 
 

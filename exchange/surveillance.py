@@ -7,13 +7,14 @@ from exchange.reasons import Reason
 from exchange.times import MILLISECOND, SECOND
 
 EXPOSURE_TIME = 3 * SECOND
+_TRACKING = Kind.TRACKING
 _PRINCIPAL = frozenset({Capacity.FIRM, Capacity.MARKET_MAKER})
 
 
 def review(market: Market, incoming: Order, resting: Order) -> None:
     """Look at a trade between two orders of one firm."""
     one, other = incoming.terms.capacity, resting.terms.capacity
-    if resting.terms.kind is Kind.TRACKING:
+    if resting.terms.kind is _TRACKING:
         reason, detail = Reason.TRACKING_CROSS, f"{resting.id} was never displayed"
     elif not ((one is CUSTOMER and other in _PRINCIPAL) or (other is CUSTOMER and one in _PRINCIPAL)):
         return

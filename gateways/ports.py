@@ -64,8 +64,8 @@ class Journal(Protocol):
     def after_commit(self, speak: Callable[[], None]) -> None:
         """Call `speak` once, when this turn is committed. It is never called if the write fails."""
 
-    def end_turn(self) -> None:
-        """Commit now instead of when the event loop has read all that is ready. Never from within a command."""
+    def run_turn(self, work: Callable[[], None]) -> None:
+        """Commit as soon as `work` is done, not when the loop has read all that is ready. Never within a command."""
 
 
 class Venue(Protocol):

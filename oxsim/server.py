@@ -60,7 +60,7 @@ async def _run(settings: Settings, data: Path, database: sqlite3.Connection, pro
         venue = Venue(settings, Journal(database))
         acceptor = Acceptor(venue, settings.venue.comp_id, settings.fix, settings.sessions)
         feed = Feed(venue, settings.feed, {away.mic: away.participant for away in settings.away})
-        desk = Desk(venue, acceptor, settings.fix)
+        desk = Desk(venue, acceptor.roster, settings.fix)
         venue.listen_committed(logs.log_notable)
         venue.start()
         acceptor.attach(desk)

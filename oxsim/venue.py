@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import partial
 from typing import Protocol
 
 from msgspec.structs import replace
@@ -50,7 +49,6 @@ class Venue:
         self.clock = clock or _make_clock(settings, self._latest)
         self.horizon = 0  # while timers run: the time being caught up to
         self._listeners: list[Listener] = []
-        self._turn_listeners: list[TurnListener] = []
         self._held: int | None = None  # market time while a timer runs
         self.timetable = Timetable(self)
         self._timers: list[Timer] = [self.timetable]
@@ -85,7 +83,7 @@ class Venue:
         self._listeners.append(listener)
 
     def listen_committed(self, listener: TurnListener) -> None:
-        self._turn_listeners.append(listener)
+        self.journal.listeners.append(listener)
 
     def add_timer(self, timer: Timer) -> None:
         self._timers.append(timer)
@@ -116,20 +114,14 @@ class Venue:
 
     def commit(self) -> None:
         """End the turn: write it, and let the gateways speak."""
-        journal, steps = self.journal, self.journal.steps
+        journal = self.journal
         if not journal.in_turn:
             return
         orders: list[Order] = []
-        if steps:
+        if journal.steps:
             self.engine.collect(orders, journal.changes)
             journal.changes[_TABLE, _CLOCK] = self._latest
-            journal.after_commit(partial(self._tell_committed, steps))
         journal.commit(orders)
-
-    def _tell_committed(self, steps: list[Step]) -> None:
-        events = [event for step in steps for event in step.events]
-        for listener in self._turn_listeners:
-            listener(events)
 
     def catch_up(self) -> None:
         self._run_timers(self.clock.now(), may_commit=True)

@@ -13,5 +13,15 @@ _TERMS = {
 
 def inbound(market: str, via: Via, instrument: str, side: Side, qty: int, price: int) -> Enter:
     kind, capacity = _TERMS[via]
-    terms = Terms(f"LINKAGE-{via.upper()}", instrument, side, qty, price, market, "", kind, TimeInForce.IOC, capacity)
+    terms = Terms(
+        f"LINKAGE-{via.upper()}",
+        instrument,
+        side,
+        qty,
+        price,
+        market,
+        kind=kind,
+        time_in_force=TimeInForce.IOC,
+        capacity=capacity,
+    )
     return Enter(class_of(instrument), terms)

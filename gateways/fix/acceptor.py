@@ -1,6 +1,6 @@
 """The FIX gateway's entry point: its port, its sessions, and what an operator may do to them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from exchange.commands import CommandError
 from gateways.addresses import Address
@@ -40,12 +40,6 @@ class Acceptor:
 
     def get(self, comp_id: str) -> Counterparty | None:
         return self.roster.sessions.get(comp_id)
-
-    def of_firm(self, firm: str) -> Iterable[Counterparty]:
-        return self.roster.trading.get(firm, ())
-
-    def copying(self, firm: str) -> Iterable[Counterparty]:
-        return self.roster.copying.get(firm, ())
 
     def attach(self, application: Application) -> None:
         """Call once, before `start`. The application hears now of the logons that a kill ended."""

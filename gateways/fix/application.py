@@ -3,7 +3,7 @@
 Text is Latin-1 throughout, so that every byte a client sends comes back unchanged.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from msgspec import Struct
@@ -13,11 +13,18 @@ if TYPE_CHECKING:
     from gateways.fix.settings import SessionSettings
 
 
-class Fields(Struct):
-    """Values by tag. A repeating group's entries are under the tag that counts them."""
+class Shape(Struct, eq=False):
+    """Messages that share one have the same tags and groups, and differ only in the values of these."""
+
+    varying: tuple[int, ...]
+
+
+class Fields(Struct, gc=False):
+    """Values by tag, to be read and never changed. A repeating group's entries are under the tag that counts them."""
 
     values: dict[int, str]
     groups: dict[int, list["Fields"]] = {}
+    shape: Shape | None = None
 
 
 class Counterparty(Protocol):
@@ -45,13 +52,19 @@ class Counterparty(Protocol):
 
 
 class Counterparties(Protocol):
-    def get(self, comp_id: str) -> Counterparty | None: ...
+    """Each mapping stays the same object as sessions come and go."""
 
-    def of_firm(self, firm: str) -> Iterable[Counterparty]:
-        """The firm's trading sessions."""
+    @property
+    def sessions(self) -> Mapping[str, Counterparty]:
+        """By CompID."""
 
-    def copying(self, firm: str) -> Iterable[Counterparty]:
-        """The drop copy sessions that list the firm."""
+    @property
+    def trading(self) -> Mapping[str, Sequence[Counterparty]]:
+        """Each firm's trading sessions."""
+
+    @property
+    def copying(self) -> Mapping[str, Sequence[Counterparty]]:
+        """The drop copy sessions that list each firm."""
 
 
 class Application(Protocol):

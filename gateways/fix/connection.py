@@ -58,12 +58,12 @@ class Connection(asyncio.Protocol):
             self.link.framer.feed(data)
             if self.busy:
                 self._pause(True)
-                return
-            self._work()
-            # While one client does all the talking, there is nobody to wait for and share a commit with.
-            if self._host.last_heard is self:
-                self._host.journal.end_turn()
-            self._host.last_heard = self
+            elif self._host.last_heard is self:
+                # While one client does all the talking, there is nobody to wait for and share a commit with.
+                self._host.journal.run_turn(self._work)
+            else:
+                self._host.last_heard = self
+                self._work()
 
     def eof_received(self) -> bool:
         self._ended = True

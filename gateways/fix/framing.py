@@ -14,6 +14,7 @@ _CHECKSUM = re.compile(rb"\x0110=([^\x01]{0,8})\x01")
 _LONGEST_HEAD = 82
 _LONGEST_CHECKSUM = 13
 _TRAILER_BYTES = len(TRAILERS[0])
+_ENDINGS = tuple(b"\x01" + trailer for trailer in TRAILERS)
 
 
 class OversizeError(ValueError):
@@ -44,12 +45,12 @@ class Framer:
         if length > self._limit:
             raise OversizeError(f"BodyLength (9) is {length}; the limit is {self._limit} bytes (max_message_bytes)")
         end = head.end() + length
-        if len(buffer) < end + _TRAILER_BYTES:
+        if len(buffer) < (size := end + _TRAILER_BYTES):
             return None
-        raw = bytes(buffer[: end + _TRAILER_BYTES])
+        raw = bytes(buffer[:size])
         total = checksum(raw[:end])
-        if raw[end:] == TRAILERS[total] and raw[end - 1] == 1:
-            del buffer[: end + _TRAILER_BYTES]
+        if raw.endswith(_ENDINGS[total]):
+            del buffer[:size]
             return raw
 
         if field := _CHECKSUM.match(buffer, end - 1):

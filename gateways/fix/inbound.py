@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from gateways.fix import logon
 from gateways.fix.application import Fields
 from gateways.fix.codec import SECRET_TAGS, masked, quoted, reversed_route, whole_number
-from gateways.fix.dialect import SESSION
+from gateways.fix.dialect import INBOUND, SESSION
 from gateways.fix.dictionary import stock
 from gateways.fix.envelope import (
+    SP2,
     application_version_problem,
     clock_problem,
     comp_id_problem,
@@ -18,7 +19,8 @@ from gateways.fix.gaps import ANSWERED, Gap
 from gateways.fix.host import Cause, log
 from gateways.fix.problems import Problem, RejectReason
 from gateways.fix.resend import Resend
-from gateways.fix.session import TABLE, Session
+from gateways.fix.session import Session
+from gateways.fix.shapes import Shapes
 from gateways.fix.validation import validator
 from gateways.ports import Way, Wire
 
@@ -36,6 +38,7 @@ class Inbound:
         self.session = session
         self._host = session.host
         self._validator = validator(session.numbers.version)
+        self._shapes = Shapes(self._validator.dictionary)
         self._max_skew = session.host.settings.max_clock_skew_seconds
         self.gap = Gap(session)
 
@@ -46,27 +49,41 @@ class Inbound:
 
     def receive(self, raw: bytes) -> None:
         """Raises GarbledError."""
-        session, host = self.session, self._host
-        message, problem = self._validator.read(raw.decode("latin-1"), session.settings.ignore_unknown_tags)
-        values, numbers, now = message.values, session.numbers, host.real()
-        number = int(values[34]) if problem is None else whole_number(values.get(34, ""))
-        logged = raw if values.keys().isdisjoint(SECRET_TAGS) else masked(raw, self._validator.dictionary.length_tags)
+        session, host, text = self.session, self._host, raw.decode("latin-1")
+        if (message := self._shapes.match(text)) is not None:
+            problem, routine, logged = None, True, raw
+            number: int | None = int(message.values[34])
+        else:
+            message, problem = self._validator.read(text, session.settings.ignore_unknown_tags)
+            number, secret = whole_number(message.values.get(34, "")), not SECRET_TAGS.isdisjoint(message.values)
+            logged = masked(raw, self._validator.dictionary.length_tags) if secret else raw
+            if routine := problem is None and not secret and self._is_routine(message.values):
+                self._shapes.learn(message, text)
+        numbers, now = session.numbers, host.real()
         host.record(Wire(session.comp_id, numbers.epoch, _RECEIVED, number or 0, now, logged))
         host.counters.received += 1
-        if (
-            problem is None
-            and number == numbers.next_in
-            and (values[8], values[49], values[56]) == (numbers.version, session.comp_id, host.comp_id)
-            and values[35] not in _ANSWERED_HERE
-            and 43 not in values
-            and clock_problem(values[52], now, self._max_skew) is None
-        ):
-            return self._handle(message, number, None)
+        if routine and number == numbers.next_in and clock_problem(message.values[52], now, self._max_skew) is None:
+            session.expect(number + 1)
+            return self._pass_on(message)
         host.application.flush()
         return self._sort_out(raw, message, number, problem, now)
 
+    def _is_routine(self, values: dict[int, str]) -> bool:
+        """Whether a valid message is the application's, with only its number and time left to check.
+
+        Each tag tested here has one routine value for a shape, so a shape made of routine messages matches no other.
+        """
+        return (
+            (values[8], values[49], values[56])
+            == (self.session.numbers.version, self.session.comp_id, self._host.comp_id)
+            and values[35] in INBOUND
+            and values[35] not in _ANSWERED_HERE
+            and values.get(43, "N") == "N"
+            and values.get(1128, SP2) == SP2
+        )
+
     def _sort_out(self, raw: bytes, message: Fields, number: int | None, problem: Problem | None, now: int) -> None:
-        """Anything but a sound application message in its turn."""
+        """Anything but a routine message in its turn."""
         session, host, values, numbers = self.session, self._host, message.values, self.session.numbers
         if values[8] != numbers.version:
             why = f"Incorrect BeginString (8) {quoted(values[8])}: this session is {numbers.version}"
@@ -135,24 +152,26 @@ class Inbound:
             self.gap.hold(number, ANSWERED)
 
     def _handle(self, message: Fields, number: int, problem: Problem | None) -> None:
-        session, host, values = self.session, self._host, message.values
-        session.numbers.next_in = number + 1
-        host.journal.keep(TABLE, session.comp_id, session.numbers)
+        values = message.values
+        self.session.expect(number + 1)
         if 1128 in values and problem is None:
             problem = application_version_problem(values, 1128)
-        msg_type = values[35]
-        if problem is not None or msg_type in _ANSWERED_HERE:
-            host.application.flush()
-            return self._reject(values, problem) if problem else self._answer(msg_type, values)
+        if problem is None and values[35] not in _ANSWERED_HERE:
+            return self._pass_on(message)
+        self._host.application.flush()
+        return self._reject(values, problem) if problem else self._answer(values[35], values)
+
+    def _pass_on(self, message: Fields) -> None:
+        session, host, values = self.session, self._host, message.values
         throttled = session.faults.throttles(host.steady()) if session.faults.armed else False
         try:
-            host.application.receive(session, msg_type, message, throttled)
+            host.application.receive(session, values[35], message, throttled)
         except Exception as error:
             host.application.flush()
             log.exception("FIX message failed", why=repr(error), session=session.comp_id)
             text = f"The venue failed on this message ({type(error).__name__}); its log has the cause"
-            session.send("j", f"45={number}\x01372={msg_type}\x01380=0\x0158={text}\x01", reversed_route(values))
-        return None
+            body = f"45={int(values[34])}\x01372={values[35]}\x01380=0\x0158={text}\x01"
+            session.send("j", body, reversed_route(values))
 
     def _answer(self, msg_type: str, values: dict[int, str]) -> None:
         if msg_type == "1":

@@ -100,7 +100,8 @@ class Roster:
         self._host.journal.keep(TABLE, comp_id, _Entry(origin, text, digest) if text or digest else None)
 
     def _index(self) -> None:
-        self.trading, self.copying = {}, {}
+        self.trading.clear()
+        self.copying.clear()
         for each in self.sessions.values():
             if not each.settings.drop_copy:
                 self.trading.setdefault(each.settings.firm, []).append(each)

@@ -25,7 +25,7 @@ TABLE = "fix_numbers"
 _SENT = Way.SENT  # looking a member up on its enum is slow
 
 
-class Numbers(Struct, array_like=True):
+class Numbers(Struct, gc=False, array_like=True):
     """What a session stores in every turn that it takes part in."""
 
     version: str
@@ -53,14 +53,8 @@ class Session:
 
     def configure(self, settings: SessionSettings) -> None:
         self.settings = settings
-        self._dictionary_of = dialect if settings.extended_tags else stock
-        self._stamp = Stamper(settings.fraction_digits).stamp
-        if settings.version and not self.numbers.version_settled:
-            self.adopt(settings.version)
-
-    @property
-    def dictionary(self) -> Dictionary:
-        return self._dictionary_of(self.numbers.version)
+        self._stamper = Stamper(settings.fraction_digits)
+        self.adopt(settings.version if settings.version and not self.numbers.version_settled else self.numbers.version)
 
     @property
     def logged_on(self) -> bool:
@@ -77,7 +71,7 @@ class Session:
         host.journal.keep(TABLE, self.comp_id, numbers)
         host.counters.sent += 1
         raw = frame(
-            numbers.version, f"35={msg_type}\x0134={number}{self._comp_ids}{self._stamp(now)}\x01{header}{body}"
+            numbers.version, f"35={msg_type}\x0134={number}{self._comp_ids}{self._stamper.stamp(now)}\x01{header}{body}"
         )
         if self.outbox is None:
             self._hold(msg_type, number, raw)
@@ -89,7 +83,7 @@ class Session:
 
     def unnumbered(self, msg_type: str, number: int, body: str) -> bytes:
         """Make and log a message that reuses a number."""
-        head = f"35={msg_type}\x0134={number}{self._comp_ids}{self._stamp(self.host.real())}\x01"
+        head = f"35={msg_type}\x0134={number}{self._comp_ids}{self._stamper.stamp(self.host.real())}\x01"
         raw = frame(self.numbers.version, head + body)
         self.record(Way.RESENT, number, raw)
         return raw
@@ -101,7 +95,7 @@ class Session:
         return self.unnumbered(msg_type, number, f"43=Y\x01122={rest}")
 
     def gap_fill(self, number: int, next_number: int) -> bytes:
-        now = self._stamp(self.host.real())
+        now = self._stamper.stamp(self.host.real())
         return self.unnumbered("4", number, f"43=Y\x01122={now}\x01123=Y\x0136={next_number}\x01")
 
     def record(self, way: Way, number: int, raw: bytes) -> None:
@@ -112,7 +106,7 @@ class Session:
 
     def expect(self, number: int) -> None:
         self.numbers.next_in = number
-        self.keep()
+        self.host.journal.keep(TABLE, self.comp_id, self.numbers)
 
     def delivered(self, number: int) -> None:
         """A held application message has been resent."""
@@ -129,6 +123,7 @@ class Session:
                 self.restart()
             self.numbers.version = version
             self.keep()
+        self.dictionary: Dictionary = (dialect if self.settings.extended_tags else stock)(version)
 
     def restart(self) -> None:
         self.renumber(1, 1)

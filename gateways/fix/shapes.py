@@ -1,58 +1,92 @@
 """The fast path of validation.
 
-A client sends the same few sequences of tags over and over. Once such a shape has passed the full check
-often enough, it is compiled to one regular expression that splits a message and checks every value at
-once. Whatever no shape matches takes the full check, so a shape never decides a refusal.
+A client sends the same few sequences of tags over and over, most of them with the same values. Once such
+a shape has passed the full check often enough, it is compiled to one regular expression that takes out
+the values that vary and checks them at once. Whatever no shape matches takes the full check, so a shape
+never decides a refusal.
 """
 
 import re
-from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 
+from gateways.fix.application import Fields, Shape
+from gateways.fix.codec import SOH
 from gateways.fix.dictionary import Dictionary
 from gateways.fix.formats import pattern_of
 
 # Compiling costs about this many full checks, so a client that keeps changing shape only doubles its cost.
 SIGHTINGS = 32
+MOST_HABITS = 32
 _MOST_FIELDS = 64
-_MOST_OF_ONE_SIZE = 16
-_MOST_COUNTED = 1024
+_MOST_BYTES = 1024
+
+
+@dataclass(slots=True)
+class _Habit:
+    """One sequence of tags, with its repeating groups as they are written."""
+
+    steady: dict[int, str]  # the values that have never varied
+    sightings: int = 0  # since it was last compiled
 
 
 class Shapes:
+    """The shapes of one connection's messages."""
+
     def __init__(self, dictionary: Dictionary) -> None:
         self._dictionary = dictionary
-        self._by_size: dict[int, list[tuple[re.Pattern[str], tuple[int, ...]]]] = {}
-        self._sightings: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        self._habits: dict[object, _Habit] = {}
+        self._compiled: dict[int, dict[object, tuple[re.Pattern[str], Fields, Shape]]] = {}  # by count of fields
 
-    def match(self, text: str) -> dict[int, str] | None:
-        """The values of a valid message of a known shape."""
-        for pattern, tags in self._by_size.get(text.count("\x01"), ()):
-            if found := pattern.fullmatch(text):
-                return dict(zip(tags, found.groups()))  # noqa: B905 - equal by construction, and `strict` is slow
+    def match(self, text: str) -> Fields | None:
+        """A valid message of a known shape. It shares its repeating groups with the others of that shape."""
+        if candidates := self._compiled.get(text.count(SOH)):
+            for pattern, sample, shape in candidates.values():
+                if found := pattern.fullmatch(text):
+                    values = sample.values.copy()
+                    values.update(zip(shape.varying, found.groups()))  # noqa: B905 - `strict` is slow
+                    return Fields(values, sample.groups, shape)
         return None
 
-    def learn(self, values: dict[int, str]) -> None:
-        """Count a valid message that has no repeating group."""
-        if len(values) > _MOST_FIELDS or not self._dictionary.length_tags.keys().isdisjoint(values):
+    def learn(self, message: Fields, text: str) -> None:
+        """Count a message that has passed the full check, its body included."""
+        values, size = message.values, text.count(SOH)
+        if size > _MOST_FIELDS or len(text) > _MOST_BYTES or not self._dictionary.length_tags.keys().isdisjoint(values):
             return
-        if len(self._sightings) >= _MOST_COUNTED:
-            self._sightings.clear()
-        shape = values[35], tuple(values)
-        self._sightings[shape] += 1
-        if self._sightings[shape] >= SIGHTINGS:
-            del self._sightings[shape]
-            self._compile(values)
+        groups = {counter: "".join(_written(message, counter)) for counter in message.groups}
+        if size != len(values) - len(groups) + sum(group.count(SOH) for group in groups.values()):
+            return  # it has tags that were ignored
+        key = values[35], *values, *groups.values()
+        habit = self._habits.get(key)
+        if habit is None:
+            self._make_room()
+            habit = self._habits[key] = _Habit(values)
+        habit.steady = {tag: value for tag, value in habit.steady.items() if values[tag] == value}
+        habit.sightings += 1
+        if habit.sightings >= SIGHTINGS:
+            habit.sightings = 0
+            pattern = "".join(re.escape(groups.get(tag, "")) or self._pattern(tag, habit) for tag in values)
+            shape = Shape(tuple(tag for tag in values if tag not in habit.steady))
+            self._compiled.setdefault(size, {})[key] = re.compile(pattern), message, shape
 
-    def _compile(self, values: dict[int, str]) -> None:
-        tags = tuple(values)
-        fields = (f"{tag}=({self._pattern(tag, value)})\x01" for tag, value in values.items())
-        shapes = self._by_size.setdefault(len(tags), [])
-        shapes.insert(0, (re.compile("".join(fields)), tags))
-        del shapes[_MOST_OF_ONE_SIZE:]
+    def _make_room(self) -> None:
+        """Forget the least seen of the habits that were never compiled, if there is one."""
+        if len(self._habits) >= MOST_HABITS:
+            compiled = {key for shapes in self._compiled.values() for key in shapes}
+            forgotten = min(self._habits, key=lambda key: (key in compiled, self._habits[key].sightings))
+            del self._habits[forgotten]
+            for shapes in self._compiled.values():
+                shapes.pop(forgotten, None)
 
-    def _pattern(self, tag: int, seen: str) -> str:
-        if tag == 35:
-            return re.escape(seen)
-        known = self._dictionary.tags[tag]
-        # A list of choices is tried one by one, so the one that was seen goes first.
-        return f"{re.escape(seen)}|{pattern_of(known)}" if len(seen) > 1 and seen in known.values else pattern_of(known)
+    def _pattern(self, tag: int, habit: _Habit) -> str:
+        if tag in habit.steady:
+            return f"{tag}={re.escape(habit.steady[tag])}{SOH}"
+        return f"{tag}=({pattern_of(self._dictionary.tags[tag])}){SOH}"
+
+
+def _written(fields: Fields, tag: int) -> Iterator[str]:
+    """A field, and after it the entries that it counts."""
+    yield f"{tag}={fields.values[tag]}{SOH}"
+    for entry in fields.groups.get(tag, ()):
+        for member in entry.values:
+            yield from _written(entry, member)

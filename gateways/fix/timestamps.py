@@ -9,17 +9,20 @@ class Stamper:
     """Formats times, and remembers the last: messages come many to the millisecond."""
 
     def __init__(self, fraction_digits: int) -> None:
-        self._digits = fraction_digits
-        self._unit: int = 10 ** (9 - fraction_digits)
+        self._a_second: int = 10**fraction_digits  # in the last digit's units
+        self._unit = 10**9 // self._a_second
+        self._point = "." if fraction_digits else ""
         self._from = self._until = 0
         self._text = ""
 
     def stamp(self, nanos: int) -> str:
-        if not self._from <= nanos < self._until:
-            seconds, fraction = divmod(nanos, 1_000_000_000)
-            self._from = nanos - fraction % self._unit
+        if nanos >= self._until or nanos < self._from:
+            units = nanos // self._unit
+            self._from = units * self._unit
             self._until = self._from + self._unit
-            self._text = _second(seconds) + (f".{fraction:09}"[: self._digits + 1] if self._digits else "")
+            # A leading 1 that is cut off again pads with zeros, faster than a format does.
+            fraction = str(self._a_second + units % self._a_second)[1:]
+            self._text = f"{_second(units // self._a_second)}{self._point}{fraction}"
         return self._text
 
 

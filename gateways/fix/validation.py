@@ -9,7 +9,6 @@ from gateways.fix.dialect import INBOUND, SESSION, describe, dialect
 from gateways.fix.dictionary import HEADER, TRAILER, Tag
 from gateways.fix.formats import FORMATS
 from gateways.fix.problems import Problem, RejectReason
-from gateways.fix.shapes import Shapes
 from gateways.fix.structure import Pairs, Scope, StructureError, arrange
 
 _MOST_CHOICES_LISTED = 12
@@ -23,16 +22,12 @@ class Validator:
         self._trailer = Scope(self.dictionary.layout(TRAILER), "every message's trailer")
         self._envelope = self._header.tags | self._trailer.tags
         self._bodies: dict[str, Scope] = {}
-        self._shapes = Shapes(self.dictionary)
 
     def read(self, text: str, ignore_unknown: bool = False) -> tuple[Fields, Problem | None]:
         """A client's message and its first problem. Raises GarbledError.
 
         With a problem, or for a type that is not ours to receive, the fields are each tag's first value.
         """
-        if values := self._shapes.match(text):
-            return Fields(values), None
-
         pairs = split(text, self.dictionary.length_tags)
         if len(pairs) < 4 or pairs[2][0] != 35 or pairs[-1][0] != 10:
             why = "MsgType (35) must be the third field, and CheckSum (10) the last"
@@ -46,11 +41,7 @@ class Validator:
         checked = next(self._check(known, supported))
         if isinstance(checked, Problem):
             return Fields(dict(reversed(pairs))), checked
-        if not supported:
-            return Fields(dict(reversed(pairs))), None
-        if len(checked.values) == len(pairs) and not checked.groups:
-            self._shapes.learn(checked.values)
-        return checked, None
+        return checked if supported else Fields(dict(reversed(pairs))), None
 
     def problems(self, pairs: Pairs) -> list[Problem]:
         """All that is wrong with a message of either direction. The third pair is MsgType."""

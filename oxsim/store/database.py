@@ -22,9 +22,14 @@ _APPLICATION_ID = int.from_bytes(b"OXSM")
 _WAL_MAGIC = (b"\x37\x7f\x06\x82", b"\x37\x7f\x06\x83")
 _CHECKED_WHOLE_UP_TO = 64 << 20  # bytes; checking a larger file would make a restart follow its history
 
+# A commit that starts a new page writes three, and any other writes one. At this size five orders' turns share a page.
+_PAGE_BYTES = 8192
+# The log is reused from its start once it is this long. Writing over a file is faster than extending it.
+_LOG_PAGES = 500
+
 _SCHEMA = f"""
 BEGIN;
-CREATE TABLE turns (id INTEGER PRIMARY KEY, day TEXT, steps BLOB, outcome BLOB, wires BLOB);
+CREATE TABLE turns (id INTEGER PRIMARY KEY, steps BLOB, outcome BLOB, wires BLOB);
 CREATE TABLE indexed (turn INTEGER);
 INSERT INTO indexed VALUES (0);
 CREATE TABLE records (name TEXT, key TEXT, record BLOB, PRIMARY KEY (name, key)) WITHOUT ROWID;
@@ -117,6 +122,7 @@ def _prepare(connection: sqlite3.Connection, path: Path, sync: bool) -> None:
         row = connection.execute(f"PRAGMA {text}").fetchone()
         return row and row[0]
 
+    pragma(f"page_size = {_PAGE_BYTES}")  # of a new file
     # The lock is the operating system's, so it goes with the process however that ends.
     pragma("locking_mode = EXCLUSIVE")
     connection.executescript("BEGIN EXCLUSIVE; COMMIT")
@@ -130,5 +136,5 @@ def _prepare(connection: sqlite3.Connection, path: Path, sync: bool) -> None:
         raise corrupt(path, " ".join(str(verdict).split()))
     pragma("journal_mode = WAL")
     pragma(f"synchronous = {'FULL' if sync else 'NORMAL'}")
-    pragma("wal_autocheckpoint = 2000")
-    pragma("cache_size = -16000")
+    pragma(f"wal_autocheckpoint = {_LOG_PAGES}")
+    pragma("cache_size = -4000")

@@ -8,16 +8,15 @@ from datetime import date
 import structlog
 from msgspec import msgpack
 
-from exchange.instruments import HOUSE
-from exchange.orders import Kind, Order
+from exchange.events import Event
+from exchange.orders import Order
 from exchange.records import Changes
-from gateways.ports import Record, Wire
+from gateways.ports import Record, TurnListener, Wire
 from oxsim.store.indexing import NUMBERED, Batch
 from oxsim.store.turns import (
     Claim,
     Outcome,
     Step,
-    StoredOrder,
     Turn,
     decode_order,
     decode_turn,
@@ -47,6 +46,7 @@ class Journal:
         self.on_turn_start: Callable[[], None] = lambda: None
         self.end_turn: Callable[[], None] = lambda: None
         self.on_failure: Callable[[StoreError], None] = lambda error: None
+        self.listeners: list[TurnListener] = []
         self.failure: StoreError | None = None
         self.in_turn = False
         self.steps: list[Step] = []
@@ -67,6 +67,14 @@ class Journal:
         if not self.in_turn:
             self.in_turn, self._began_on = True, self.day
             self.on_turn_start()
+
+    def run_turn(self, work: Callable[[], None]) -> None:
+        if not self.in_turn:
+            self.in_turn, self._began_on = True, self.day
+        try:
+            work()
+        finally:
+            self.end_turn()
 
     def keep(self, table: str, key: str, record: object | None) -> None:
         self.changes[table, key] = record
@@ -102,7 +110,7 @@ class Journal:
         ]
 
     def claim(self, session: str, client_id: str, order_id: str) -> None:
-        self._claims[client_id, session] = Claim(client_id, session, order_id, self.day)
+        self._claims[client_id, session] = client_id, session, order_id, self.day.toordinal(), self.last_turn + 1
         if (rank := (len(client_id), client_id)) > self._highest_claims.get(session, ()):
             self._highest_claims[session] = self.changes[_HIGHEST_CLAIMS, session] = rank
         if not self.in_turn:
@@ -112,20 +120,15 @@ class Journal:
         if (len(client_id), client_id) > self._highest_claims.get(session, ()):
             return None
         key = client_id, session
-        if claim := self._claims.get(key):
-            return claim.order_id, claim.day
-        if recent := self._batch.claims.get(key):
-            return recent[:2]
-        if self._batch.forgets_claims:
-            return None
-        query = "SELECT order_id, day FROM claims WHERE client_id = ? AND session = ?"
-        row = self.database.execute(query, key).fetchone()
-        return (row[0], date.fromordinal(row[1])) if row else None
+        claim = self._claims.get(key) or self._batch.claims.get(key)
+        if claim is None and not self._batch.forgets_claims:
+            claim = self.database.execute("SELECT * FROM claims WHERE client_id = ? AND session = ?", key).fetchone()
+        return (claim[2], date.fromordinal(claim[3])) if claim else None
 
     def order(self, order_id: str) -> Order | None:
         """An order as it was last committed."""
         if recent := self._batch.orders.get(order_id):
-            record = recent[0].record
+            record = recent[-1]
         else:
             row = self.database.execute("SELECT record FROM orders WHERE id = ?", (order_id,)).fetchone()
             record = row and row[0]
@@ -155,6 +158,7 @@ class Journal:
                 log.exception("sending failed", why=repr(error))
         # Nobody is waiting for this, so it comes last. Until then, look-ups do not see the turn.
         if turn:
+            self._tell_listeners(turn.steps)
             self._batch.add(turn)
         if self._batch.weight >= BATCH_WEIGHT:
             self.index()
@@ -167,17 +171,23 @@ class Journal:
             self._batch = Batch()
 
     def _write(self, orders: list[Order]) -> Turn:
-        stored = [
-            StoredOrder(o.id, o.leaves > 0, o.terms.firm, None if o.terms.firm == HOUSE and _is_noise(o) else encode(o))
-            for o in orders
-        ]
-        records = [(*key, None if record is None else encode(record)) for key, record in self.changes.items()]
-        outcome = Outcome(stored, records, list(self._claims.values()))
-        turn = Turn(self.last_turn + 1, self._began_on, self.steps, outcome, self._wires)
-        row = turn.id, turn.day.isoformat(), pack(turn.steps), pack(outcome), pack(turn.wires)
-        self._insert("INSERT INTO turns VALUES (?, ?, ?, ?, ?)", row)
-        self.last_turn = turn.id
-        return turn
+        outcome = Outcome(self._began_on, [*map(encode, orders)], self.changes, [*self._claims.values()])
+        number = self.last_turn + 1
+        self._insert(
+            "INSERT INTO turns VALUES (?, ?, ?, ?)", (number, pack(self.steps), pack(outcome), pack(self._wires))
+        )
+        self.last_turn = number
+        return Turn(number, self.steps, outcome, orders, self._wires)
+
+    def _tell_listeners(self, steps: list[Step]) -> None:
+        events: list[Event] = []
+        for step in steps:
+            events += step.events
+        for listener in self.listeners if events else ():
+            try:
+                listener(events)
+            except Exception as error:
+                log.exception("a listener failed", why=repr(error))
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -192,8 +202,3 @@ class Journal:
         self.failure = StoreError(str(cause))
         self.on_failure(self.failure)
         return self.failure
-
-
-def _is_noise(order: Order) -> bool:
-    """The house replaces its quotes without end, and one that never traded interests nobody."""
-    return not order.leaves and not order.filled and order.terms.kind is Kind.QUOTE

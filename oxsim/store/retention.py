@@ -81,12 +81,11 @@ class Retention:
 
     def _forget(self, turn: int, encoded: bytes, wires: bytes) -> None:
         database, outcome = self._database, decode_outcome(encoded)
-        ended = [order for order in outcome.orders if not order.open and order.record]
+        ended = [order for order in map(decode_order, outcome.orders) if not order.leaves]
         database.executemany("DELETE FROM orders WHERE id = ? AND last_turn = ?", [(order.id, turn) for order in ended])
         # The ClOrdID that an order now goes by stays as long as the order does.
-        claims = {(claim.client_id, claim.session) for claim in outcome.claims}
-        last_terms = (decode_order(order.record).terms for order in ended if order.record)
-        claims.update((terms.client_id, terms.session) for terms in last_terms)
+        claims = {claim[:2] for claim in outcome.claims}
+        claims.update((order.terms.client_id, order.terms.session) for order in ended if order.terms.session)
         database.executemany(
             "DELETE FROM claims WHERE client_id = ? AND session = ? AND turn <= ?"
             " AND NOT EXISTS (SELECT 1 FROM orders WHERE id = order_id AND client_id_of(record) = client_id)",

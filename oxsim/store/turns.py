@@ -46,33 +46,24 @@ class Step(Struct, frozen=True, gc=False, array_like=True):
     skip: str = ""  # the actors that a bug kept out of it, with spaces between
 
 
-class StoredOrder(Struct, frozen=True, gc=False, array_like=True):
-    id: str
-    open: bool
-    firm: str
-    record: bytes | None  # None for an order that is not worth keeping
-
-
-class Claim(Struct, frozen=True, gc=False, array_like=True):
-    client_id: str
-    session: str
-    order_id: str
-    day: date
+# A row of the claims table: ClOrdID, session, order id, the trading day's ordinal, and the turn.
+Claim = tuple[str, str, str, int, int]
 
 
 class Outcome(Struct, frozen=True, gc=False, array_like=True):
     """The state that a turn changed, as the turn left it."""
 
-    orders: list[StoredOrder]
-    records: list[tuple[str, str, bytes | None]]  # table, key and record; None removes it
+    day: date  # the trading day as the turn began
+    orders: list[bytes]
+    records: dict[tuple[str, str], Any]  # by table and key; None removes one
     claims: list[Claim]
 
 
 class Turn(Struct, frozen=True, gc=False):
     id: int
-    day: date  # the trading day as the turn began
     steps: list[Step]
     outcome: Outcome
+    orders: list[Order]  # the outcome's, as objects
     wires: list[Wire]
 
 
@@ -100,5 +91,6 @@ decode_steps, decode_outcome, decode_wires = _unpacker(list[Step]), _unpacker(Ou
 decode_order = msgpack.Decoder(Order).decode
 
 
-def decode_turn(row: tuple[int, str, bytes, bytes, bytes]) -> Turn:
-    return Turn(row[0], date.fromisoformat(row[1]), decode_steps(row[2]), decode_outcome(row[3]), decode_wires(row[4]))
+def decode_turn(row: tuple[int, bytes, bytes, bytes]) -> Turn:
+    outcome = decode_outcome(row[2])
+    return Turn(row[0], decode_steps(row[1]), outcome, list(map(decode_order, outcome.orders)), decode_wires(row[3]))

@@ -1,16 +1,20 @@
 """FIX framing and validation, on any bytes, and on the same bytes inside a sound frame."""
 
+from functools import cache
+
+from gateways.fix.application import Fields
 from gateways.fix.codec import GarbledError, frame, masked, masked_garble, split
+from gateways.fix.dialect import INBOUND
 from gateways.fix.dictionary import VERSIONS
 from gateways.fix.framing import Framer, OversizeError
+from gateways.fix.shapes import MOST_HABITS, SIGHTINGS, Shapes
 from gateways.fix.validation import validator
 from tests.fuzz.messages import BODIES, TIME
 
 
 def seeds():
     for number, (msg_type, body) in enumerate(BODIES):
-        text = f"35={msg_type}|34=2|49=A|56=OX|52={TIME}|{body.format(id='B', old='A', side=1)}".rstrip("|") + "|"
-        text = text.replace("|", "\x01")
+        text = _text(msg_type, body)
         yield bytes([number]) + text.encode()
         yield bytes([number]) + frame(VERSIONS[number % 3], text) * 2
 
@@ -43,7 +47,7 @@ def _messages(stream, step):
 def _read(reader, raw, ignore_unknown):
     text, length_tags = raw.decode("latin-1"), reader.dictionary.length_tags
     try:
-        _, problem = reader.read(text, ignore_unknown)
+        message, problem = reader.read(text, ignore_unknown)
     except GarbledError:
         return
     masked(raw, length_tags)
@@ -51,5 +55,29 @@ def _read(reader, raw, ignore_unknown):
     assert all(each.text.isascii() and each.text.isprintable() for each in problems), "a text is unfit for tag 58"
     if problem is not None:
         assert problems, "a Reject that the full check does not bear out"
-    elif not ignore_unknown and text.split("\x01")[2][3:] in {msg_type for msg_type, _ in BODIES} - {"j", "B"}:
-        assert not problems, "the fast path passed what the full check refuses"
+    elif not ignore_unknown and message.values[35] in INBOUND:
+        assert not problems, "no Reject for what the full check refuses"
+    if quick := _shapes(reader).match(text):
+        assert problem is None, "a shape passed what the full check refuses"
+        assert (quick.values, quick.groups) == (message.values, message.groups), "a shape read other values"
+
+
+@cache
+def _shapes(reader):
+    """The shape of each valid message, with every value free to vary that can."""
+    shapes = Shapes(reader.dictionary)
+    for msg_type, body in [body for body in BODIES if body[0] in INBOUND][-MOST_HABITS:]:
+        text = frame(reader.dictionary.version, _text(msg_type, body)).decode("latin-1")
+        message, problem = reader.read(text)
+        if problem is None:
+            fixed = {8, 35, *message.groups}
+            other = {tag: value if tag in fixed else "" for tag, value in message.values.items()}
+            shapes.learn(Fields(other, message.groups), text)
+            for _ in range(SIGHTINGS):
+                shapes.learn(message, text)
+    return shapes
+
+
+def _text(msg_type, body):
+    text = f"35={msg_type}|34=2|49=A|56=OX|52={TIME}|{body.format(id='B', old='A', side=1)}".rstrip("|") + "|"
+    return text.replace("|", "\x01")

@@ -109,7 +109,7 @@ class _Run:
         self.acceptor = Acceptor(venue, "OX", _SETTINGS.fix, _SETTINGS.sessions, clocks)
         publisher = Publisher([Line(1, {})], {"XCBO": "C"})
         venue.listen(lambda events, _: publisher.publish(events))
-        self.acceptor.attach(Desk(venue, self.acceptor, _SETTINGS.fix))
+        self.acceptor.attach(Desk(venue, self.acceptor.roster, _SETTINGS.fix))
 
     def step(self):
         choices = self.choices

@@ -1,7 +1,5 @@
 """The part of an execution report that stays the same through an order's life, written once for each dictionary."""
 
-from collections.abc import Callable
-
 from msgspec import Struct
 from msgspec.structs import astuple
 
@@ -10,6 +8,7 @@ from exchange.orders import OPPOSITE, SELL, Kind, Terms
 from gateways.fix.application import Counterparty
 from gateways.fix.codec import reversed_route
 from gateways.fix.dictionary import FIX42, Dictionary
+from gateways.fix.timestamps import Stamper
 from gateways.fix.trading.codes import OPEN_CODES, SIDE_CODES, standing_tags
 from gateways.fix.trading.echo import LEGS, PARTIES, Echo, read_echo
 from gateways.fix.trading.legs import write_leg
@@ -26,7 +25,7 @@ class Layout(Struct, frozen=True):
     fix_42: bool
     tells_liquidity: bool
     dictionary: Dictionary
-    stamp: Callable[[int], str]
+    stamper: Stamper
 
 
 _MOST_LAYOUTS = 8192
@@ -84,7 +83,7 @@ def _write(dictionary: Dictionary, digits: int, template: Terms, leg: int | None
         pairs += group(LEGS, legs)
     route = "" if copy else reversed_route(echo.tags)
     fields, is_42 = compose(dictionary, "8", pairs), dictionary.version == FIX42
-    return Layout(fields, route, is_42, dictionary.allows("8", 9730), dictionary, stamper(digits).stamp)
+    return Layout(fields, route, is_42, dictionary.allows("8", 9730), dictionary, stamper(digits))
 
 
 def _leg_symbol(echo: Echo, index: int) -> str | None:

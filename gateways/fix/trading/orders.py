@@ -43,26 +43,27 @@ _MOST_SIDES = 2
 class Orders:
     def __init__(self, venue: Venue, reporter: Reporter, ids: ClientIds) -> None:
         self._venue, self._reporter, self._ids = venue, reporter, ids
+        self._journal = venue.journal
         self._templates = Templates()
 
     def enter(self, sender: Counterparty, message: Fields, throttled: bool) -> None:
         settings, values = sender.settings, message.values
-        session, is_complex = settings.comp_id, values[35] == "AB"
+        session, client_id, msg_type = settings.comp_id, values[11], values[35]
         if 97 in values and self._ids.is_repeat(session, values):
             return
-        if unusable := self._ids.refusal(session, values[11]):
-            self._reject(sender, message, unusable, is_complex)
+        if unusable := self._ids.refusal(session, client_id):
+            self._reject(sender, message, unusable)
             return
         try:
-            if values[35] == "s":
+            if msg_type == "s":
                 raise RefusalError(Reason.ELECTRONIC_CROSS, f"{describe(35)} is s; enter each side as an order")
             check_may_trade(settings, values, throttled)
-            terms = read_complex(settings, message) if is_complex else self._templates.read(settings, message)
+            terms = read_complex(settings, message) if msg_type == "AB" else self._templates.read(settings, message)
         except RefusalError as refusal:
-            events = self._reject(sender, message, refusal, is_complex)
+            events = self._reject(sender, message, refusal)
         else:
             events = self._venue.submit(Enter(class_of(terms.instrument), terms))
-        self._venue.journal.claim(session, values[11], _order_id(events, session, values[11]))
+        self._journal.claim(session, client_id, _order_id(events, session, client_id))
 
     def cross(self, sender: Counterparty, message: Fields, throttled: bool) -> None:
         sides = message.groups.get(_SIDES, [])
@@ -82,7 +83,7 @@ class Orders:
             order = None
         unusable = self._ids.refusal(session, values[11])
         if not unusable:
-            self._venue.journal.claim(session, values[11], order.id if order else "")
+            self._journal.claim(session, values[11], order.id if order else "")
         if not order:
             self._refuse_unknown(sender, values, is_replace, throttled)
             return
@@ -128,8 +129,8 @@ class Orders:
         )
         answer(sender, values, "8", pairs)
 
-    def _reject(self, sender: Counterparty, message: Fields, why: RefusalError, is_complex: bool) -> Sequence[Event]:
-        terms = salvage(sender.settings, message, message.values[11][: self._ids.limit], is_complex)
+    def _reject(self, sender: Counterparty, message: Fields, why: RefusalError) -> Sequence[Event]:
+        terms = salvage(sender.settings, message, message.values[11][: self._ids.limit], message.values[35] == "AB")
         return self._submit(message.values, Reject(_symbol(terms), terms, why.reason, why.detail))
 
     def _refuse_unknown(self, sender: Counterparty, values: Values, is_replace: bool, throttled: bool) -> None:

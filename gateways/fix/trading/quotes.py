@@ -75,7 +75,7 @@ class Quotes:
 
     def risk_tripped(self, event: RiskTripped, time: int) -> None:
         detail = f"{event.detail}; quotes in {event.symbol} are cancelled until a quote cancel with {describe(298)} = 3"
-        for session in self._counterparties.of_firm(event.firm):
+        for session in self._counterparties.trading.get(event.firm, ()):
             msg_type = _status_type(session)
             code = reject_code(session.dictionary, msg_type, 300, Reason.RISK_LIMIT)
             symbol = [(55, event.symbol)] if msg_type == "AI" else []

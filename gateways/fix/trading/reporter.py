@@ -18,35 +18,31 @@ _ROUTINE_FOR_QUOTES = frozenset({Reason.QUOTE_REPLACED, Reason.QUOTE_CANCELLED, 
 
 class Reporter:
     def __init__(self, counterparties: Counterparties) -> None:
-        self._counterparties = counterparties
+        self._sessions = counterparties.sessions
+        self._trading, self._copying = counterparties.trading, counterparties.copying
         # The cancel, replace or refused order in hand. Its answer takes the request's routing tags, and its
         # whole ClOrdID where the exchange was given one cut to the limit.
         self.request: Values | None = None
 
     def report(self, event: OrderEvent, time: int) -> None:
-        terms, counterparties = event.terms, self._counterparties
+        terms = event.terms
         if terms.kind is _QUOTE and _is_routine(event):
             return
-        owner = None
-        if not terms.session:
-            for session in counterparties.of_firm(terms.firm):
+        owner = self._sessions.get(terms.session)
+        if owner is not None and self.request is None:
+            body, route = execution_report(owner, event, time, False)
+            owner.send("8", body, route)
+        elif owner is not None:
+            self._answer(owner, event, time)
+        elif not terms.session:
+            for session in self._trading.get(terms.firm, ()):
                 session.send("8", *execution_report(session, event, time, False))
-        elif (owner := counterparties.get(terms.session)) is not None:
-            if self.request is None:
-                owner.send("8", *execution_report(owner, event, time, False))
-            else:
-                self._answer(owner, event, time)
-        copies = counterparties.copying(terms.firm)
-        if terms.sponsor:
-            both = (*copies, *counterparties.copying(terms.sponsor))
-            copies = {copy.settings.comp_id: copy for copy in both}.values()
-        for copy in copies:
-            if copy is not owner:
-                copy.send("8", *execution_report(copy, event, time, True))
+        if self._copying:
+            self._copy(owner, event, time)
 
     def refuse_amendment(self, event: AmendmentRefused, time: int) -> None:
         terms, amendment = event.terms, event.amendment
-        owner = self._counterparties.get(terms.session)
+        owner = self._sessions.get(terms.session)
         if owner is None or not amendment.client_id:
             return
         request = self._request_for(terms, amendment.client_id)
@@ -62,6 +58,12 @@ class Reporter:
             event.status,
         )
         owner.send("9", body, reversed_route(request) or reversed_route(read_echo(terms.echo).tags))
+
+    def _copy(self, owner: Counterparty | None, event: OrderEvent, time: int) -> None:
+        firm, sponsor = event.terms.firm, event.terms.sponsor
+        for copy in dict.fromkeys((*self._copying.get(firm, ()), *self._copying.get(sponsor, ()))):
+            if copy is not owner:
+                copy.send("8", *execution_report(copy, event, time, True))
 
     def _answer(self, owner: Counterparty, event: OrderEvent, time: int) -> None:
         request: Values = {}

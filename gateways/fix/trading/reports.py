@@ -59,7 +59,7 @@ def execution_report(to: Counterparty, event: OrderEvent, time: int, copy: bool)
     client_id = terms.client_id if terms.session else plain(terms.client_id or event.order_id)
     step = STEPS[type(event)](event, client_id, form)
     return (
-        f"37={event.order_id}\x0117={event.exec_id}\x01{step}{progress}60={form.stamp(time)}\x01{form.fields}",
+        f"37={event.order_id}\x0117={event.exec_id}\x01{step}{progress}60={form.stamper.stamp(time)}\x01{form.fields}",
         form.route,
     )
 
@@ -71,7 +71,10 @@ def status_report(to: Counterparty, order: Order, exec_id: str, time: int) -> tu
     exec_type = f"20=3\x01150={status}" if form.fix_42 else "150=I"
     step = f"11={terms.client_id}\x01{exec_type}\x0139={status}\x01"
     progress = _progress(terms.qty, terms.price, order.filled, order.value, order.leaves)
-    return f"37={order.id}\x0117={exec_id}\x01{step}{progress}60={form.stamp(time)}\x01{form.fields}", form.route
+    return (
+        f"37={order.id}\x0117={exec_id}\x01{step}{progress}60={form.stamper.stamp(time)}\x01{form.fields}",
+        form.route,
+    )
 
 
 def cancel_reject(

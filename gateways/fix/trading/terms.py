@@ -28,10 +28,10 @@ _UNPRICED_TYPES = ("1", "3")
 _STOP_TYPES = ("3", "4")
 _KNOWN_WORDS = {value for instructions in codes.INSTRUCTIONS for tag, value in instructions if tag == 18}
 _MOST_TEMPLATES = 8192
-_BAD_QUANTITY, _QUANTITY_LIMIT, _BAD_PRICE = Reason.BAD_QUANTITY, Reason.QUANTITY_LIMIT, Reason.BAD_PRICE
+_MOST_NUMBERS = 8192  # remembered, since sizes and prices repeat
 
-# Every tag that `read_template` looks at, and the sender. A tag missing here would be read from another order.
-_TEMPLATE_TAGS = tuple({49, 56, 99, 111, 126, 432, 9418, *ORDER, *ORDER_TAGS})
+# Every tag that `read_template` looks at. A tag missing here would be read from another order.
+_TEMPLATE_TAGS = frozenset({56, 99, 111, 126, 432, 9418, *ORDER, *ORDER_TAGS})
 
 
 class Templates:
@@ -43,10 +43,12 @@ class Templates:
     def read(self, settings: SessionSettings, message: Fields) -> Terms:
         """The terms of a new single order."""
         values = message.values
-        tags, pick = _picker(tuple(values))
-        key: tuple[object, ...] = tags, pick(values)
-        if message.groups:
-            key += tuple(tuple(party.values.items()) for party in message.groups.get(PARTIES, ()))
+        key: tuple[object, ...]
+        if (shape := message.shape) is not None:
+            key = shape, _picker(shape.varying)(values)
+        else:
+            tags, parties = tuple(values), message.groups.get(PARTIES, ())
+            key = tags, _picker(tags)(values), *(tuple(party.values.items()) for party in parties)
         known = self._known.get(key)
         if known is not None and known[0] is settings:
             return complete(known[1], values)
@@ -59,10 +61,9 @@ class Templates:
 
 
 @lru_cache(maxsize=256)
-def _picker(present: tuple[int, ...]) -> tuple[tuple[int, ...], Callable[[Values], object]]:
-    """Which of the template's tags a message has, and how to fetch their values in one call."""
-    tags = tuple(tag for tag in _TEMPLATE_TAGS if tag in present)
-    return tags, itemgetter(*tags)
+def _picker(tags: tuple[int, ...]) -> Callable[[Values], object]:
+    """Fetches, in one call, the sender and the values of those of the tags that a template looks at."""
+    return itemgetter(49, *_TEMPLATE_TAGS.intersection(tags))
 
 
 def read_complex(settings: SessionSettings, message: Fields) -> Terms:
@@ -74,9 +75,19 @@ def read_complex(settings: SessionSettings, message: Fields) -> Terms:
 
 
 def complete(template: Terms, values: Values) -> Terms:
-    qty = read_whole(values, 38, _BAD_QUANTITY, _QUANTITY_LIMIT)
-    price = None if values[40] in _UNPRICED_TYPES else read_price(values, 44, _BAD_PRICE)
+    qty = _quantity(values.get(38))
+    price = None if values[40] in _UNPRICED_TYPES else _price(values.get(44))
     return replace(template, client_id=values[11], qty=qty, price=price)
+
+
+@lru_cache(maxsize=_MOST_NUMBERS)
+def _quantity(text: str | None) -> int:
+    return read_whole({38: text} if text else {}, 38, Reason.BAD_QUANTITY, Reason.QUANTITY_LIMIT)
+
+
+@lru_cache(maxsize=_MOST_NUMBERS)
+def _price(text: str | None) -> int:
+    return read_price({44: text} if text else {}, 44, Reason.BAD_PRICE)
 
 
 def read_template(settings: SessionSettings, message: Fields, instrument: str, legs: tuple[Leg, ...] = ()) -> Terms:
@@ -135,9 +146,9 @@ def salvage(settings: SessionSettings, message: Fields, client_id: str, is_compl
     with suppress(RefusalError):
         side = read_side(values, is_complex)
     with suppress(RefusalError):
-        qty = read_whole(values, 38, _BAD_QUANTITY)
+        qty = read_whole(values, 38, Reason.BAD_QUANTITY)
     with suppress(RefusalError):
-        price = read_price(values, 44, _BAD_PRICE)
+        price = _price(values.get(44))
     with suppress(RefusalError):
         capacity = _read_capacity(values)
     return Terms(

@@ -74,7 +74,8 @@ class Journal:
         self.largest_read = max(self.largest_read, len(found))
         return found
 
-    def end_turn(self):
+    def run_turn(self, work):
+        work()
         self.commit()
 
     def after_commit(self, speak):

@@ -88,8 +88,8 @@ def test_numbers_can_be_set_before_a_first_logon_and_lowered_during_one(bench):
 
 def test_a_drop_copy_session_is_not_one_of_its_firms_trading_sessions(bench):
     bench.acceptor.add(SessionSettings(comp_id="COPY", firm="A", drop_copy=["A", "A"]))
-    assert list(bench.acceptor.of_firm("A")) == [bench.acceptor.get("A")]
-    assert list(bench.acceptor.copying("A")) == [bench.acceptor.get("COPY")]
+    assert bench.acceptor.roster.trading["A"] == [bench.acceptor.get("A")]
+    assert bench.acceptor.roster.copying["A"] == [bench.acceptor.get("COPY")]
 
 
 def test_a_sandbox_reset_logs_out_clears_faults_and_restarts_numbers(bench):

@@ -1,11 +1,8 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gateways.fix.codec import GarbledError
 from gateways.fix.dictionary import VERSIONS
-from gateways.fix.shapes import SIGHTINGS
-from gateways.fix.validation import Validator, validator
+from gateways.fix.validation import validator
 from tests.gateways.fix.bench import ORDER, framed
 
 HEAD = "34=2|49=A|56=OX|52=20270104-15:00:00"
@@ -107,25 +104,3 @@ def test_a_type_that_we_do_not_take_has_only_its_header_checked():
 def test_a_field_without_a_number_or_a_late_message_type_is_garble(fields):
     with pytest.raises(GarbledError):
         validator("FIX.4.4").read(framed(fields).decode())
-
-
-class TestTheFastPath:
-    BODY = f"{ORDER}|18=G|201=1|200=202712|114=N"
-    slow, fast = Validator("FIX.4.4"), Validator("FIX.4.4")
-    slow._shapes.learn = lambda values: None
-
-    @classmethod
-    def setup_class(cls):
-        for _ in range(SIGHTINGS):
-            cls.fast.read(text_of("D", cls.BODY))
-
-    def test_it_takes_a_shape_that_has_been_seen_often(self):
-        assert self.fast._shapes.match(text_of("D", self.BODY))
-        assert not self.fast._shapes.match(text_of("G", self.BODY))
-
-    @pytest.mark.parametrize("tag", [11, 54, 60, 44, 18, 201, 200, 114])
-    @given(value=st.text("012.-G YNw:\n\xb2=", max_size=8))
-    def test_it_judges_as_the_full_check_does(self, tag, value):
-        fields = (f"{tag}={value}" if field.startswith(f"{tag}=") else field for field in self.BODY.split("|"))
-        text = text_of("D", "|".join(fields))
-        assert self.fast.read(text) == self.slow.read(text)

@@ -112,22 +112,18 @@ class Market:
         with_fees = {"symbol": "ABC", "expirations": ["2027-12-17"], "strikes": [50]}
         with_fees |= {"take_fee": "0.45", "post_credit": "0.25"}
         self.venue = make_venue({"market_makers": ["MM1"], "risk_limit": 5}, classes=[with_fees], away=AWAY)
-        self._clients = {}
+        self.sessions, self.trading, self.copying = {}, {}, {}
         self.desk = Desk(self.venue, self, FixSettings())
 
     def client(self, comp_id, version="FIX.4.4", **settings):
-        if comp_id not in self._clients:
-            self._clients[comp_id] = Client(self.desk, SessionSettings(comp_id=comp_id, version=version, **settings))
-        return self._clients[comp_id]
-
-    def get(self, comp_id):
-        return self._clients.get(comp_id)
-
-    def of_firm(self, firm):
-        return [each for each in self._clients.values() if each.settings.firm == firm and not each.settings.drop_copy]
-
-    def copying(self, firm):
-        return [each for each in self._clients.values() if firm in each.settings.drop_copy]
+        if comp_id not in self.sessions:
+            added = Client(self.desk, SessionSettings(comp_id=comp_id, version=version, **settings))
+            self.sessions[comp_id] = added
+            for firm in added.settings.drop_copy:
+                self.copying.setdefault(firm, []).append(added)
+            if not added.settings.drop_copy:
+                self.trading.setdefault(added.settings.firm, []).append(added)
+        return self.sessions[comp_id]
 
     def terms(self, report):
         return self.venue.order(report[37]).terms
