@@ -12,22 +12,30 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from gateways.addresses import Address
 
 MOST_CONNECTIONS = 1000
-FIRST_REQUEST_SECONDS = 10.0
+REQUEST_SECONDS = 10.0
 
 
 class _Connection(H11Protocol):
-    """uvicorn times a connection only once it has been answered, so one that never asks would keep its place."""
+    """uvicorn times only the silence after an answer, so a connection that never ends its headers would stay."""
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self._first_request = self.loop.call_later(FIRST_REQUEST_SECONDS, self._close_if_unused)
+        self._await_request()
+
+    def on_response_complete(self) -> None:
+        self._waiting.cancel()
+        self._await_request()
+        super().on_response_complete()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._first_request.cancel()
+        self._waiting.cancel()
         super().connection_lost(exc)
 
-    def _close_if_unused(self) -> None:
-        if self.cycle is None:
+    def _await_request(self) -> None:
+        self._waiting = self.loop.call_later(REQUEST_SECONDS, self._close_if_unasked, self.cycle)
+
+    def _close_if_unasked(self, answered: object) -> None:
+        if self.cycle is answered:
             self.transport.close()
 
 

@@ -32,7 +32,7 @@ async def serving(app):
 
 @pytest.mark.parametrize("sent", [b"", b"GET / HT"])
 def test_a_connection_that_never_asks_is_closed_but_a_slow_answer_is_not_cut(monkeypatch, sent):
-    monkeypatch.setattr(server, "FIRST_REQUEST_SECONDS", 0.3)
+    monkeypatch.setattr(server, "REQUEST_SECONDS", 0.3)
     may_answer = asyncio.Event()
 
     async def slow(scope, receive, send):
@@ -46,5 +46,25 @@ def test_a_connection_that_never_asks_is_closed_but_a_slow_answer_is_not_cut(mon
             assert await idle.read() == b""
             may_answer.set()
             assert (await asking.read()).endswith(b"late")
+
+    asyncio.run(run())
+
+
+def test_a_connection_that_stalls_in_its_second_request_is_closed(monkeypatch):
+    monkeypatch.setattr(server, "REQUEST_SECONDS", 0.3)
+
+    async def run():
+        http = server.HttpServer(PlainTextResponse("first"), Address("127.0.0.1", 0))
+        await http.bind()
+        http.start()
+        reader, writer = await asyncio.open_connection(*http.address)
+        writer.write(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        await reader.readuntil(b"first")
+        writer.write(b"GET / HT")
+        try:
+            assert await asyncio.wait_for(reader.read(), 30) == b""
+        finally:
+            writer.close()
+            await http.stop()
 
     asyncio.run(run())
