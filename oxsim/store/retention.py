@@ -4,11 +4,16 @@ History is cut only at a snapshot of the state, so that what remains can still b
 real time: advancing the market's clock by a year should not take away what a tester did a minute ago.
 """
 
+import structlog
+from msgspec import DecodeError
+
 from exchange.times import SECOND
 from oxsim.settings import StoreSettings
 from oxsim.store import recovery
 from oxsim.store.journal import Journal
 from oxsim.store.turns import decode_order, decode_outcome, decode_wires
+
+log = structlog.get_logger()
 
 DAY = 86_400 * SECOND
 SNAPSHOTS_TO_FILL = 8  # so about an eighth of a full store goes at a time
@@ -66,7 +71,11 @@ class Retention:
             "SELECT id, length(steps), outcome, wires FROM turns WHERE id <= ? ORDER BY id", (last,)
         )
         for reached, size, outcome, wires in rows:
-            self._forget(reached, outcome, wires)
+            try:
+                self._forget(reached, outcome, wires)
+            except DecodeError as error:
+                # It goes all the same, or pruning would stop here for good.
+                log.warning("a damaged turn was pruned", why=str(error), turn=reached)
             budget -= size + len(outcome) + len(wires)
             if budget <= 0:
                 break

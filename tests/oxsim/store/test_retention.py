@@ -2,6 +2,7 @@ from itertools import count
 from random import Random
 
 from msgspec.structs import replace
+from structlog.testing import capture_logs
 
 from exchange.commands import Amend
 from exchange.orders import BUY, SELL, Amendment, TimeInForce
@@ -86,6 +87,20 @@ def test_every_table_levels_off_under_the_size_limit():
     assert pages * size < 1.3 * 2**20
     for table in TABLES:
         assert 0 < max(rows[table] for rows in sizes[40:]) <= max(rows[table] for rows in sizes[:20]) * 1.1, table
+
+
+def test_a_damaged_turn_does_not_stop_pruning():
+    store = Store(retention_days=1)
+    store.order(BUY)
+    damaged = store.venue.journal.last_turn
+    store.trade()
+    store.tidy(DAY)
+    store.venue.journal.database.execute("UPDATE turns SET outcome = x'00' WHERE id = ?", (damaged,))
+
+    with capture_logs() as logs:
+        store.tidy(2 * DAY + 1)
+
+    assert (store.rows()["turns"], [entry["turn"] for entry in logs]) == (0, [damaged])
 
 
 def test_what_is_left_can_still_be_replayed():
