@@ -156,6 +156,31 @@ def test_a_turn_that_cannot_be_encoded_is_a_failed_write(record):
     assert failures == [failed.value]
 
 
+def test_listeners_hear_a_turn_after_the_clients_and_one_that_fails_stops_nothing():
+    venue, heard = make_venue(), []
+    venue.listen_committed(lambda events: 1 / 0)
+    venue.listen_committed(lambda events: heard.append(events[0].order_id))
+    order_id = enter(venue, BUY, 1, "2.00")
+    venue.journal.after_commit(lambda: heard.append("client"))
+
+    with capture_logs() as logs:
+        venue.commit()
+
+    assert (heard, [entry["event"] for entry in logs]) == (["client", order_id], ["a listener failed"])
+    assert venue.journal.order(order_id).leaves == 1
+
+
+def test_a_turn_that_is_run_ends_with_its_work_even_if_that_fails():
+    venue, scheduled = make_venue(), []
+    journal, before = venue.journal, turns(venue)
+    journal.on_turn_start, journal.end_turn = lambda: scheduled.append(1), venue.commit
+
+    with pytest.raises(ZeroDivisionError):
+        journal.run_turn(lambda: (enter(venue, BUY, 1, "2.00"), 1 / 0))
+
+    assert (turns(venue), journal.in_turn, scheduled) == (before + 1, False, [])
+
+
 def test_a_gateway_that_fails_to_speak_does_not_silence_the_others():
     venue, spoken = make_venue(), []
     venue.journal.after_commit(lambda: 1 / 0)
