@@ -7,7 +7,7 @@ from exchange.commands import TwoSided
 from exchange.events import Condition
 from exchange.instruments import Listing
 from exchange.ladder import Ladder
-from exchange.orders import BUY, DISPLAY, SELL, Order, Place, Queue, Side
+from exchange.orders import BUY, SELL, Order, Place, Queue, Side
 from exchange.prices import TICK_BREAK, Ticks
 from exchange.records import BookRecord
 
@@ -83,9 +83,6 @@ class Book:
         return ladder.entries() if ladder and ladder.best else iter(())
 
     def add(self, order: Order, place: Place) -> None:
-        if place.queue is DISPLAY:
-            self.sides[order.terms.side].add(order, place)
-            return
         self.ladder(place.queue, order.terms.side).add(order, place)
         if place.queue in _FOLLOWS_AWAY:
             self.hidden[place] = order
@@ -94,6 +91,12 @@ class Book:
         self.ladder(place.queue, order.terms.side).take(place, qty)
         if self.hidden and not place.qty:
             self.hidden.pop(place, None)
+
+    def is_unmoved_by(self, side: int, price: int) -> bool:
+        """Whether size at this price stands behind the published quote, with nothing waiting that it could wake."""
+        if self.hidden or self.beside or self.strategies:
+            return False
+        return price < self.published.bid if side > 0 else price > self.published.ask > 0
 
     def shown_price(self, price: int, side: int) -> int:
         """Price Improving interest is shown rounded away from the market."""

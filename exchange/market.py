@@ -15,7 +15,7 @@ from exchange.commands import Command
 from exchange.complex.strategy import Strategy, StrategyKey, identify
 from exchange.events import Event, Phase
 from exchange.instruments import Listing, Series, parse_series
-from exchange.orders import QUOTE, Order, Place, Queue, Terms, TimeInForce
+from exchange.orders import DISPLAY, QUOTE, Order, Place, Queue, Terms, TimeInForce
 from exchange.records import (
     BOOKS,
     CLASSES,
@@ -184,7 +184,13 @@ class Market:
         place = Place(queue, price, rank, qty)
         order.free -= qty
         order.places.append(place)
-        self._holder(order).add(order, place)
+        terms = order.terms
+        book = None if terms.legs else self.books.get(terms.instrument)
+        if queue is DISPLAY and book is not None and book.is_unmoved_by(terms.side, price):
+            self.touched[order.id] = order
+            book.sides[terms.side].add(order, place)
+        else:
+            self._holder(order).add(order, place)
         return place
 
     def take(self, order: Order, place: Place, qty: int) -> None:

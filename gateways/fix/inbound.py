@@ -49,24 +49,28 @@ class Inbound:
 
     def receive(self, raw: bytes) -> None:
         """Raises GarbledError."""
-        session, host, text = self.session, self._host, raw.decode("latin-1")
-        if (message := self._shapes.match(text)) is not None:
-            problem, routine, logged = None, True, raw
-            number: int | None = int(message.values[34])
-        else:
-            message, problem = self._validator.read(text, session.settings.ignore_unknown_tags)
-            number, secret = whole_number(message.values.get(34, "")), not SECRET_TAGS.isdisjoint(message.values)
-            logged = masked(raw, self._validator.dictionary.length_tags) if secret else raw
-            if routine := problem is None and not secret and self._is_routine(message.values):
-                self._shapes.learn(message, text)
-        numbers, now = session.numbers, host.real()
-        host.record(Wire(session.comp_id, numbers.epoch, _RECEIVED, number or 0, now, logged))
+        message = self._shapes.match(raw.decode("latin-1"))
+        if message is None:
+            return self._check(raw)
+        session, host = self.session, self._host
+        numbers, number, now = session.numbers, int(message.values[34]), host.real()
+        host.record(Wire(session.comp_id, numbers.epoch, _RECEIVED, number, now, raw))
         host.counters.received += 1
-        if routine and number == numbers.next_in and clock_problem(message.values[52], now, self._max_skew) is None:
-            session.expect(number + 1)
-            return self._pass_on(message)
-        host.application.flush()
-        return self._sort_out(raw, message, number, problem, now)
+        if number != numbers.next_in or clock_problem(message.values[52], now, self._max_skew):
+            return self._sort_out(raw, message, number, None, now)
+        session.expect(number + 1)
+        return self._pass_on(message)
+
+    def _check(self, raw: bytes) -> None:
+        """A message of no known shape."""
+        session, host, text = self.session, self._host, raw.decode("latin-1")
+        message, problem = self._validator.read(text, session.settings.ignore_unknown_tags)
+        number, secret = whole_number(message.values.get(34, "")), not SECRET_TAGS.isdisjoint(message.values)
+        session.record(_RECEIVED, number or 0, masked(raw, self._validator.dictionary.length_tags) if secret else raw)
+        host.counters.received += 1
+        if problem is None and not secret and self._is_routine(message.values):
+            self._shapes.learn(message, text)
+        self._sort_out(raw, message, number, problem, host.real())
 
     def _is_routine(self, values: dict[int, str]) -> bool:
         """Whether a valid message is the application's, with only its number and time left to check.
@@ -83,7 +87,8 @@ class Inbound:
         )
 
     def _sort_out(self, raw: bytes, message: Fields, number: int | None, problem: Problem | None, now: int) -> None:
-        """Anything but a routine message in its turn."""
+        """Every check of the header, and what the message's number calls for."""
+        self._host.application.flush()
         session, host, values, numbers = self.session, self._host, message.values, self.session.numbers
         if values[8] != numbers.version:
             why = f"Incorrect BeginString (8) {quoted(values[8])}: this session is {numbers.version}"

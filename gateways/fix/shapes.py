@@ -17,7 +17,7 @@ from gateways.fix.formats import pattern_of
 
 # Compiling costs about this many full checks, so a client that keeps changing shape only doubles its cost.
 SIGHTINGS = 32
-MOST_HABITS = 32
+MOST_HABITS = 16
 _MOST_FIELDS = 64
 _MOST_BYTES = 1024
 
@@ -36,16 +36,15 @@ class Shapes:
     def __init__(self, dictionary: Dictionary) -> None:
         self._dictionary = dictionary
         self._habits: dict[object, _Habit] = {}
-        self._compiled: dict[int, dict[object, tuple[re.Pattern[str], Fields, Shape]]] = {}  # by count of fields
+        self._compiled: dict[object, tuple[re.Pattern[str], Fields, Shape]] = {}
 
     def match(self, text: str) -> Fields | None:
         """A valid message of a known shape. It shares its repeating groups with the others of that shape."""
-        if candidates := self._compiled.get(text.count(SOH)):
-            for pattern, sample, shape in candidates.values():
-                if found := pattern.fullmatch(text):
-                    values = sample.values.copy()
-                    values.update(zip(shape.varying, found.groups()))  # noqa: B905 - `strict` is slow
-                    return Fields(values, sample.groups, shape)
+        for pattern, sample, shape in self._compiled.values():
+            if found := pattern.fullmatch(text):
+                values = sample.values.copy()
+                values.update(zip(shape.varying, found.groups()))  # noqa: B905 - `strict` is slow
+                return Fields(values, sample.groups, shape)
         return None
 
     def learn(self, message: Fields, text: str) -> None:
@@ -67,16 +66,14 @@ class Shapes:
             habit.sightings = 0
             pattern = "".join(re.escape(groups.get(tag, "")) or self._pattern(tag, habit) for tag in values)
             shape = Shape(tuple(tag for tag in values if tag not in habit.steady))
-            self._compiled.setdefault(size, {})[key] = re.compile(pattern), message, shape
+            self._compiled[key] = re.compile(pattern), message, shape
 
     def _make_room(self) -> None:
         """Forget the least seen of the habits that were never compiled, if there is one."""
         if len(self._habits) >= MOST_HABITS:
-            compiled = {key for shapes in self._compiled.values() for key in shapes}
-            forgotten = min(self._habits, key=lambda key: (key in compiled, self._habits[key].sightings))
+            forgotten = min(self._habits, key=lambda key: (key in self._compiled, self._habits[key].sightings))
             del self._habits[forgotten]
-            for shapes in self._compiled.values():
-                shapes.pop(forgotten, None)
+            self._compiled.pop(forgotten, None)
 
     def _pattern(self, tag: int, habit: _Habit) -> str:
         if tag in habit.steady:

@@ -11,18 +11,14 @@ class Stamper:
     def __init__(self, fraction_digits: int) -> None:
         self._a_second: int = 10**fraction_digits  # in the last digit's units
         self._unit = 10**9 // self._a_second
-        self._point = "." if fraction_digits else ""
-        self._from = self._until = 0
+        self._point, self._fraction = (".", slice(-fraction_digits, None)) if fraction_digits else ("", slice(0))
+        self._units = -1
         self._text = ""
 
     def stamp(self, nanos: int) -> str:
-        if nanos >= self._until or nanos < self._from:
-            units = nanos // self._unit
-            self._from = units * self._unit
-            self._until = self._from + self._unit
-            # A leading 1 that is cut off again pads with zeros, faster than a format does.
-            fraction = str(self._a_second + units % self._a_second)[1:]
-            self._text = f"{_second(units // self._a_second)}{self._point}{fraction}"
+        if (units := nanos // self._unit) != self._units:
+            self._units = units
+            self._text = f"{_second(units // self._a_second)}{self._point}{repr(units)[self._fraction]}"
         return self._text
 
 

@@ -31,6 +31,7 @@ log = structlog.get_logger()
 # that a batch makes, and the work at a restart.
 BATCH_WEIGHT = 8000
 
+_ADD_TURN = "INSERT INTO turns VALUES (?, ?, ?, ?)"
 _HIGHEST_CLAIMS = "highest-claims"
 
 
@@ -42,6 +43,7 @@ class Journal:
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
         self._insert = database.cursor().execute
+        self._buffers = bytearray(), bytearray(), bytearray()
         self.day = self._began_on = date.min  # the trading day, which the venue sets
         self.on_turn_start: Callable[[], None] = lambda: None
         self.end_turn: Callable[[], None] = lambda: None
@@ -172,10 +174,8 @@ class Journal:
 
     def _write(self, orders: list[Order]) -> Turn:
         outcome = Outcome(self._began_on, [*map(encode, orders)], self.changes, [*self._claims.values()])
-        number = self.last_turn + 1
-        self._insert(
-            "INSERT INTO turns VALUES (?, ?, ?, ?)", (number, pack(self.steps), pack(outcome), pack(self._wires))
-        )
+        number, (steps, state, wires) = self.last_turn + 1, self._buffers
+        self._insert(_ADD_TURN, (number, pack(self.steps, steps), pack(outcome, state), pack(self._wires, wires)))
         self.last_turn = number
         return Turn(number, self.steps, outcome, orders, self._wires)
 

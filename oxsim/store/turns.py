@@ -67,11 +67,10 @@ class Turn(Struct, frozen=True, gc=False):
     wires: list[Wire]
 
 
-def pack(part: object) -> bytearray:
-    """A bytearray, because sqlite3 looks for an adapter before it binds bytes."""
-    plain = bytearray()
-    _ENCODER.encode_into(part, plain)
-    return plain if len(plain) < _WORTH_COMPRESSING else bytearray(_COMPRESSED) + block.compress(plain)
+def pack(part: object, buffer: bytearray) -> bytearray:
+    """Good until the buffer is used again. Not bytes, for which sqlite3 would look for an adapter."""
+    _ENCODER.encode_into(part, buffer)
+    return buffer if len(buffer) < _WORTH_COMPRESSING else bytearray(_COMPRESSED) + block.compress(buffer)
 
 
 def _unpacker(kind: type[Record]) -> Callable[[bytes], Record]:
