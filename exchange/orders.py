@@ -1,6 +1,6 @@
 """What a member asks for (Terms) and what has become of it (Order).
 
-Both are stored field by field in this order: add a field only at the end, with a default that never changes.
+Both are stored as they stand, field by field in this order: add a field only at the end, with a default.
 Looking a member up on its enum is slow, so the few that every order meets have names of their own.
 """
 
@@ -104,9 +104,7 @@ class Leg(Struct, frozen=True, gc=False, array_like=True):
     reference: str = ""
 
 
-class Terms(Struct, frozen=True, gc=False, array_like=True, omit_defaults=True):
-    """The rarer a field, the later it stands: defaults at the end are not stored."""
-
+class Terms(Struct, frozen=True, gc=False, array_like=True):
     client_id: str
     instrument: str  # for a complex order, the class's symbol
     side: Side
@@ -114,11 +112,11 @@ class Terms(Struct, frozen=True, gc=False, array_like=True, omit_defaults=True):
     price: int | None
     firm: str
     session: str = ""  # empty when the order did not come over FIX
+    kind: Kind = Kind.LIMIT
+    time_in_force: TimeInForce = TimeInForce.DAY
+    capacity: Capacity = CUSTOMER
     echo: str = ""  # what the gateway wants back on every report; the rules never read it
     opens: bool | None = None
-    capacity: Capacity = CUSTOMER
-    time_in_force: TimeInForce = TimeInForce.DAY
-    kind: Kind = Kind.LIMIT
     display: int | None = None
     stop: int | None = None
     expire_day: date | None = None
@@ -163,7 +161,7 @@ class Amendment(Struct, frozen=True, gc=False, array_like=True):
     terms: Terms | None = None
 
 
-class Order(Struct, gc=False, array_like=True, omit_defaults=True):
+class Order(Struct, gc=False, array_like=True):
     """Every open contract is in exactly one state: `leaves == free + away + sum of places`."""
 
     id: str

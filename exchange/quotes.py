@@ -39,7 +39,7 @@ def enter(market: Market, command: EnterQuote) -> None:
                     price,
                     command.firm,
                     command.session,
-                    kind=Kind.QUOTE,
+                    Kind.QUOTE,
                     capacity=Capacity.MARKET_MAKER,
                     echo=command.echo,
                     sponsor=command.sponsor,

@@ -21,6 +21,7 @@ Record = TypeVar("Record")
 # Called with each command's events and its market time, before `submit` returns.
 Listener = Callable[[Sequence[Event], int], None]
 # Called with a whole turn's events, once it is committed and the FIX clients have been answered.
+# It must change nothing that is stored.
 TurnListener = Callable[[Sequence[Event]], None]
 
 
@@ -62,7 +63,7 @@ class Journal(Protocol):
         """The order and the trading day of a ClOrdID's latest claim."""
 
     def after_commit(self, speak: Callable[[], None]) -> None:
-        """Call `speak` once, when this turn is committed. It is never called if the write fails."""
+        """Call `speak` once, when this turn is committed, and never if the write fails. It must change no record."""
 
     def run_turn(self, work: Callable[[], None]) -> None:
         """Commit as soon as `work` is done, not when the loop has read all that is ready. Never within a command."""

@@ -13,15 +13,5 @@ _TERMS = {
 
 def inbound(market: str, via: Via, instrument: str, side: Side, qty: int, price: int) -> Enter:
     kind, capacity = _TERMS[via]
-    terms = Terms(
-        f"LINKAGE-{via.upper()}",
-        instrument,
-        side,
-        qty,
-        price,
-        market,
-        kind=kind,
-        time_in_force=TimeInForce.IOC,
-        capacity=capacity,
-    )
+    terms = Terms(f"LINKAGE-{via.upper()}", instrument, side, qty, price, market, "", kind, TimeInForce.IOC, capacity)
     return Enter(class_of(instrument), terms)

@@ -11,7 +11,8 @@ class Stamper:
     def __init__(self, fraction_digits: int) -> None:
         self._a_second: int = 10**fraction_digits  # in the last digit's units
         self._unit = 10**9 // self._a_second
-        self._point, self._fraction = (".", slice(-fraction_digits, None)) if fraction_digits else ("", slice(0))
+        self._point = "." if fraction_digits else ""
+        self._fraction: slice = slice(-fraction_digits, None) if fraction_digits else slice(0)  # of the units' digits
         self._units = -1
         self._text = ""
 

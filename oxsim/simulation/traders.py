@@ -9,7 +9,7 @@ from exchange import risk
 from exchange.commands import CancelQuotes, Command, Enter
 from exchange.instruments import HOUSE, parse_series
 from exchange.market import Market
-from exchange.orders import BUY, SELL, Terms, TimeInForce
+from exchange.orders import BUY, SELL, Kind, Terms, TimeInForce
 from exchange.prices import PENNY
 from exchange.times import SECOND, new_york_time
 from oxsim.simulation.pricing import option_value
@@ -62,7 +62,7 @@ def orders(market: Market, series: list[str], dice: Random) -> Iterator[Command]
         if book is None or (price := book.national_best(-side)) is None:
             continue
         if dice.random() < chance:
-            terms = Terms("BACKGROUND", name, side, lots * book.lot, price, PUBLIC, time_in_force=TimeInForce.IOC)
+            terms = Terms("BACKGROUND", name, side, lots * book.lot, price, PUBLIC, "", Kind.LIMIT, TimeInForce.IOC)
             yield Enter(market.symbol, terms)
         elif dice.random() < _AWAY_TRADE_CHANCE:
             for mic, quoted, _ in book.away_offers(-side):
