@@ -41,6 +41,8 @@ class Numbers(Struct, gc=False, array_like=True):
 
 
 class Session:
+    dictionary: Dictionary  # follows the settings and the version
+
     def __init__(self, host: Host, settings: SessionSettings, numbers: Numbers, faults: ArmedFaults) -> None:
         self.host = host
         self.comp_id = settings.comp_id
@@ -123,7 +125,7 @@ class Session:
                 self.restart()
             self.numbers.version = version
             self.keep()
-        self.dictionary: Dictionary = (dialect if self.settings.extended_tags else stock)(version)
+        self.dictionary = (dialect if self.settings.extended_tags else stock)(version)
 
     def restart(self) -> None:
         self.renumber(1, 1)

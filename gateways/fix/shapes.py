@@ -9,25 +9,29 @@ never decides a refusal.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 from gateways.fix.application import Fields, Shape
 from gateways.fix.codec import SOH
 from gateways.fix.dictionary import Dictionary
 from gateways.fix.formats import pattern_of
 
+Entry = TypeVar("Entry")
+
 # Compiling costs about this many full checks, so a client that keeps changing shape only doubles its cost.
 SIGHTINGS = 32
-MOST_HABITS = 16
+MOST_SHAPES = 16
+_MOST_HABITS = 64
 _MOST_FIELDS = 64
 _MOST_BYTES = 1024
 
 
 @dataclass(slots=True)
 class _Habit:
-    """One sequence of tags, with its repeating groups as they are written."""
+    """A shape in the making: one sequence of tags, with its repeating groups as they are written."""
 
     steady: dict[int, str]  # the values that have never varied
-    sightings: int = 0  # since it was last compiled
+    sightings: int = 0
 
 
 class Shapes:
@@ -56,29 +60,34 @@ class Shapes:
         if size != len(values) - len(groups) + sum(group.count(SOH) for group in groups.values()):
             return  # it has tags that were ignored
         key = values[35], *values, *groups.values()
-        habit = self._habits.get(key)
-        if habit is None:
-            self._make_room()
-            habit = self._habits[key] = _Habit(values)
+        habit = self._habits.pop(key, None) or _Habit(self._steady_so_far(key) or values)
         habit.steady = {tag: value for tag, value in habit.steady.items() if values[tag] == value}
         habit.sightings += 1
-        if habit.sightings >= SIGHTINGS:
-            habit.sightings = 0
-            pattern = "".join(re.escape(groups.get(tag, "")) or self._pattern(tag, habit) for tag in values)
-            shape = Shape(tuple(tag for tag in values if tag not in habit.steady))
-            self._compiled[key] = re.compile(pattern), message, shape
+        if habit.sightings < SIGHTINGS:
+            _add(self._habits, key, habit, _MOST_HABITS)
+            return
+        pattern = "".join(re.escape(groups.get(tag, "")) or self._pattern(tag, habit) for tag in values)
+        shape = Shape(tuple(tag for tag in values if tag not in habit.steady))
+        _add(self._compiled, key, (re.compile(pattern), message, shape), MOST_SHAPES)
 
-    def _make_room(self) -> None:
-        """Forget the least seen of the habits that were never compiled, if there is one."""
-        if len(self._habits) >= MOST_HABITS:
-            forgotten = min(self._habits, key=lambda key: (key in self._compiled, self._habits[key].sightings))
-            del self._habits[forgotten]
-            self._compiled.pop(forgotten, None)
+    def _steady_so_far(self, key: object) -> dict[int, str]:
+        """A shape that is compiled again only ever widens."""
+        if key not in self._compiled:
+            return {}
+        _, sample, shape = self._compiled[key]
+        return {tag: value for tag, value in sample.values.items() if tag not in shape.varying}
 
     def _pattern(self, tag: int, habit: _Habit) -> str:
         if tag in habit.steady:
             return f"{tag}={re.escape(habit.steady[tag])}{SOH}"
         return f"{tag}=({pattern_of(self._dictionary.tags[tag])}){SOH}"
+
+
+def _add(entries: dict[object, Entry], key: object, entry: Entry, most: int) -> None:
+    """Past the limit, the oldest goes."""
+    entries[key] = entry
+    if len(entries) > most:
+        del entries[next(iter(entries))]
 
 
 def _written(fields: Fields, tag: int) -> Iterator[str]:

@@ -18,6 +18,8 @@ log = structlog.get_logger()
 DAY = 86_400 * SECOND
 SNAPSHOTS_TO_FILL = 8  # so about an eighth of a full store goes at a time
 BYTES_PER_STEP = 1 << 18  # of turns; trading goes on between steps
+# The ClOrdID that an order now goes by stays as long as the order does.
+_NOT_IN_USE = "NOT EXISTS (SELECT 1 FROM orders WHERE id = order_id AND client_id_of(record) = client_id)"
 
 
 class Retention:
@@ -76,6 +78,7 @@ class Retention:
             except DecodeError as error:
                 # It goes all the same, or pruning would stop here for good.
                 log.warning("a damaged turn was pruned", why=str(error), turn=reached)
+                self._forget_unread(reached)
             budget -= size + len(outcome) + len(wires)
             if budget <= 0:
                 break
@@ -92,13 +95,17 @@ class Retention:
         database, outcome = self._database, decode_outcome(encoded)
         ended = [order for order in map(decode_order, outcome.orders) if not order.leaves]
         database.executemany("DELETE FROM orders WHERE id = ? AND last_turn = ?", [(order.id, turn) for order in ended])
-        # The ClOrdID that an order now goes by stays as long as the order does.
         claims = {claim[:2] for claim in outcome.claims}
         claims.update((order.terms.client_id, order.terms.session) for order in ended if order.terms.session)
         database.executemany(
-            "DELETE FROM claims WHERE client_id = ? AND session = ? AND turn <= ?"
-            " AND NOT EXISTS (SELECT 1 FROM orders WHERE id = order_id AND client_id_of(record) = client_id)",
+            f"DELETE FROM claims WHERE client_id = ? AND session = ? AND turn <= ? AND {_NOT_IN_USE}",
             [(*claim, turn) for claim in claims],
         )
         sessions = {wire.session for wire in decode_wires(wires)}
         database.executemany("DELETE FROM traffic WHERE session = ? AND turn = ?", [(name, turn) for name in sessions])
+
+    def _forget_unread(self, turn: int) -> None:
+        """As `_forget`, without the turn to say which rows are meant. It reads whole tables."""
+        self._database.execute("DELETE FROM orders WHERE NOT open AND last_turn <= ?", (turn,))
+        self._database.execute(f"DELETE FROM claims WHERE turn <= ? AND {_NOT_IN_USE}", (turn,))
+        self._database.execute("DELETE FROM traffic WHERE turn <= ?", (turn,))

@@ -7,7 +7,7 @@ from gateways.fix.codec import GarbledError, frame, masked, masked_garble, split
 from gateways.fix.dialect import INBOUND
 from gateways.fix.dictionary import VERSIONS
 from gateways.fix.framing import Framer, OversizeError
-from gateways.fix.shapes import MOST_HABITS, SIGHTINGS, Shapes
+from gateways.fix.shapes import MOST_SHAPES, SIGHTINGS, Shapes
 from gateways.fix.validation import validator
 from tests.fuzz.messages import BODIES, TIME
 
@@ -66,7 +66,7 @@ def _read(reader, raw, ignore_unknown):
 def _shapes(reader):
     """The shape of each valid message, with every value free to vary that can."""
     shapes = Shapes(reader.dictionary)
-    for msg_type, body in [body for body in BODIES if body[0] in INBOUND][-MOST_HABITS:]:
+    for msg_type, body in [body for body in BODIES if body[0] in INBOUND][-MOST_SHAPES:]:
         text = frame(reader.dictionary.version, _text(msg_type, body)).decode("latin-1")
         message, problem = reader.read(text)
         if problem is None:

@@ -18,8 +18,7 @@ def check_may_cancel(settings: SessionSettings, throttled: bool) -> None:
 
 def check_may_trade(settings: SessionSettings, values: Values, throttled: bool) -> None:
     """Orders, replaces and quotes must also come from an Authorized Trader, where the session lists any (Rule 6.2)."""
-    if throttled or settings.drop_copy:
-        check_may_cancel(settings, throttled)
+    check_may_cancel(settings, throttled)
     if settings.traders and values.get(50) not in settings.traders:
         given = shown(50, values[50]) if 50 in values else f"{describe(50)} is missing"
         raise RefusalError(Reason.UNAUTHORIZED_TRADER, f"{given}; use one of the session's traders")

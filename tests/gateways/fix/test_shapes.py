@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateways.fix.shapes import MOST_HABITS, SIGHTINGS, Shapes
+from gateways.fix.shapes import MOST_SHAPES, SIGHTINGS, Shapes
 from gateways.fix.validation import validator
 from tests.gateways.fix.bench import ORDER, START, Bench, brief, framed, utc
 
@@ -66,18 +66,28 @@ def test_some_messages_always_take_the_full_check(extra):
 
 def test_messages_that_never_repeat_push_out_no_shape():
     shapes, later = taught(ORDER), f"{ORDER}|59=1"
-    for number in range(3 * MOST_HABITS):
+    for number in range(100):
         teach(shapes, later, f"{ORDER}|453=1|448=P{number}|447=D|452=3", times=2)
 
     assert [shapes.match(text_of(body)) is not None for body in (ORDER, later)] == [True, True]
 
 
 def test_only_so_many_shapes_are_kept():
-    shapes, bodies = taught(ORDER), [f"{ORDER}|453=1|448=P{number}|447=D|452=3" for number in range(MOST_HABITS)]
+    shapes, bodies = taught(ORDER), [f"{ORDER}|453=1|448=P{number}|447=D|452=3" for number in range(MOST_SHAPES)]
     for body in bodies:
         teach(shapes, body)
 
-    assert [shapes.match(text_of(body)) is not None for body in (ORDER, *bodies)] == [False] + [True] * MOST_HABITS
+    assert [shapes.match(text_of(body)) is not None for body in (ORDER, *bodies)] == [False] + [True] * MOST_SHAPES
+
+
+def test_new_shapes_that_take_turns_are_learned_when_there_is_no_room_left():
+    shapes, bodies = taught(ORDER), [f"{ORDER}|453=1|448=P{number}|447=D|452=3" for number in range(MOST_SHAPES + 2)]
+    for body in bodies[:-2]:
+        teach(shapes, body)
+
+    teach(shapes, *bodies[-2:], times=2 * SIGHTINGS)
+
+    assert all(shapes.match(text_of(body)) for body in bodies[-2:])
 
 
 class TestWithEveryValueVarying:

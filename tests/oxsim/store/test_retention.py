@@ -89,9 +89,10 @@ def test_every_table_levels_off_under_the_size_limit():
         assert 0 < max(rows[table] for rows in sizes[40:]) <= max(rows[table] for rows in sizes[:20]) * 1.1, table
 
 
-def test_a_damaged_turn_does_not_stop_pruning():
+def test_a_damaged_turn_is_pruned_like_any_other():
     store = Store(retention_days=1)
-    store.order(BUY)
+    store.order(BUY, "1.00", time_in_force=TimeInForce.GTC)
+    store.trade()
     damaged = store.venue.journal.last_turn
     store.trade()
     store.tidy(DAY)
@@ -100,7 +101,8 @@ def test_a_damaged_turn_does_not_stop_pruning():
     with capture_logs() as logs:
         store.tidy(2 * DAY + 1)
 
-    assert (store.rows()["turns"], [entry["turn"] for entry in logs]) == (0, [damaged])
+    assert store.rows() == {"turns": 0, "orders": 1, "claims": 1, "traffic": 0, "prints": 0}
+    assert [entry["turn"] for entry in logs] == [damaged]
 
 
 def test_what_is_left_can_still_be_replayed():
