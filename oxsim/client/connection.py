@@ -16,6 +16,9 @@ class Connection:
         host = host.strip("[]")
         self._timeout = timeout
         self._reader = Reader()
+        self._hint = (
+            "" if tls else " without a word, as it does if the port needs TLS or has no room"
+        )  # until it speaks
         try:
             self._socket = socket.create_connection((host, int(port)), timeout)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -37,8 +40,11 @@ class Connection:
                 data = self._socket.recv(16384)
             except TimeoutError:
                 return None
+            except ConnectionResetError:
+                data = b""
             if not data:
-                raise ConnectionError("the venue closed the connection")
+                raise ConnectionError(f"the venue closed the connection{self._hint}")
+            self._hint = ""
             self._reader.feed(data)
         return message
 

@@ -119,3 +119,4 @@ def test_over_tls_the_venues_certificate_is_checked(oxsim, oxsim_start, tmp_path
 
     assert trusted.code == 0 and "100 done" in trusted.out
     assert untrusted.code == 2 and "certificate verify failed" in untrusted.err
+    assert "needs TLS" in " ".join(oxsim(*order[:-1]).err.split())
