@@ -8,7 +8,7 @@ from exchange.events import Condition
 from exchange.instruments import Listing
 from exchange.ladder import Ladder
 from exchange.orders import BUY, SELL, Order, Place, Queue, Side
-from exchange.prices import TICK_BREAK, Ticks
+from exchange.prices import Ticks
 from exchange.records import BookRecord
 
 if TYPE_CHECKING:
@@ -32,7 +32,6 @@ def reduced(quote: TwoSided, side: int, qty: int) -> TwoSided:
 
 class Book:
     __slots__ = (
-        "_steps",
         "away_best",
         "away_moved",
         "beside",
@@ -66,7 +65,6 @@ class Book:
 
     def relist(self, listing: Listing) -> None:
         self.ticks = listing.ticks if self.is_option else Ticks.ALL_PENNIES
-        self._steps = self.ticks.steps
         self.lot = 1 if self.is_option else listing.round_lot
         self.rank_away_quotes()
 
@@ -107,7 +105,7 @@ class Book:
         best = self.sides[side].best
         if best is None:
             return 0, 0
-        if best.shown and not best.price % self._steps[best.price >= TICK_BREAK]:
+        if best.shown and not best.price % self.ticks.step(best.price):
             return best.price, best.shown
         depth = self.depth(side, 1)
         return depth[0] if depth else (0, 0)

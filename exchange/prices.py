@@ -30,9 +30,7 @@ def parse_price(text: str) -> int:
 @lru_cache(maxsize=8192)
 def format_price(amount: int) -> str:
     """Two decimal places, or as many more as the amount needs."""
-    whole, fraction = divmod(abs(amount), DOLLAR)
-    digits = f"{fraction:04}"
-    return f"{'-' if amount < 0 else ''}{whole}.{digits[:2]}{digits[2:].rstrip('0')}"
+    return _written(amount < 0, abs(amount), DOLLAR)
 
 
 def format_average(value: int, qty: int) -> str:
@@ -44,9 +42,13 @@ def format_average(value: int, qty: int) -> str:
     average, rest = divmod(abs(value) * (_AVERAGE_DOLLAR // DOLLAR), qty)
     if 2 * rest + average % 2 > qty:  # a half goes to the even digit
         average += 1
-    whole, fraction = divmod(average, _AVERAGE_DOLLAR)
-    digits = f"{fraction:08}"
-    return f"{'-' if value < 0 else ''}{whole}.{digits[:2]}{digits[2:].rstrip('0')}"
+    return _written(value < 0, average, _AVERAGE_DOLLAR)
+
+
+def _written(negative: bool, units: int, dollar: int) -> str:
+    whole, fraction = divmod(units, dollar)
+    digits = str(dollar + fraction)[1:]  # padded with zeros
+    return f"{'-' if negative else ''}{whole}.{digits[:2]}{digits[2:].rstrip('0')}"
 
 
 class Ticks(StrEnum):
@@ -55,11 +57,6 @@ class Ticks(StrEnum):
     STANDARD = "standard"
     PENNY = "penny"
     ALL_PENNIES = "all-pennies"
-
-    @property
-    def steps(self) -> tuple[int, int]:
-        """Below the break, and from it up."""
-        return _STEPS[self]
 
     def step(self, price: int) -> int:
         return _STEPS[self][price >= TICK_BREAK]

@@ -52,7 +52,7 @@ def refresh_reserves(market: Market) -> None:
 def announce(market: Market, order: Order, place: Place, ladder: Ladder, reason: Reason) -> None:
     """Tell the story where a new place stands, and behind whom."""
     size, count, behind = ladder.ahead_of(place)
-    step = ledger.head(market, order, reason, "", False)
+    step = ledger.head(market, order, reason, reported=False)
     market.events.append(Rested(*step, place.qty, place.price, size, count, behind))
 
 

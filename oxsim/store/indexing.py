@@ -23,7 +23,6 @@ NUMBERED = frozenset({Way.SENT, Way.HELD})
 _INDEXED_EVENTS: frozenset[type] = frozenset({Printed, PrintCancelled, Alerted, RouteChanged})
 _NUMBERING = attrgetter("session", "epoch")
 _ROWS_AT_ONCE = 50
-_ADD_PRINT = "INSERT INTO prints VALUES {}"
 
 Row = tuple[Any, ...]
 # Id, whether it is open, firm, last turn, all its turns, and the record, or None for an order not worth keeping.
@@ -76,7 +75,7 @@ class Batch:
         _insert_many(database, "INSERT OR REPLACE INTO claims VALUES {}", list(self.claims.values()))
         database.executemany("INSERT INTO traffic VALUES (?, ?, ?, ?)", self._traffic)
         for statement, rows in self._statements:
-            if statement is _ADD_PRINT:
+            if statement.startswith("INSERT"):
                 _insert_many(database, statement, rows)
             else:
                 database.executemany(statement, rows)
@@ -134,9 +133,10 @@ def _insert_many(database: sqlite3.Connection, statement: str, rows: list[Row]) 
 
 def _statement(e: Event, turn: int, time: int, day: str) -> tuple[str, Row]:
     if type(e) is Printed:
-        return _ADD_PRINT, (turn, time, day, e.instrument, e.market, e.qty, e.price, str(e.kind), e.trade, 0)
+        row = turn, time, day, e.instrument, e.market, e.qty, e.price, str(e.kind), e.trade, 0
+        return "INSERT INTO prints VALUES {}", row
     if type(e) is PrintCancelled:
         return "UPDATE prints SET busted = 1 WHERE instrument = ? AND trade = ?", (e.instrument, e.trade)
     if type(e) is RouteChanged:
-        return "INSERT OR REPLACE INTO routes VALUES (?, ?, ?)", (e.number, turn, encode(e))
-    return "INSERT INTO alerts VALUES (?, ?, ?)", (turn, time, encode(e))
+        return "INSERT OR REPLACE INTO routes VALUES {}", (e.number, turn, encode(e))
+    return "INSERT INTO alerts VALUES {}", (turn, time, encode(e))
