@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { words } from "../format.js";
 import { button, check, choice, field, form, hint, verbatim, whole } from "../parts/forms.js";
 import { panel, sessionLink, stack } from "../parts/layout.js";
-import { sessionTable } from "../parts/sessions.js";
+import { sessionChoice, sessionTable, VERSIONS } from "../parts/sessions.js";
 import { redraw } from "../polling.js";
 
 // What each fault does, and the labels of the values that it takes.
@@ -29,9 +29,6 @@ const FAULT_FIELDS = {
   rate: { type: "number", min: 1, value: 10 },
   text: { maxlength: 256 },
 };
-
-const sessionChoice = (list) =>
-  choice("Session", verbatim(list.map((session) => session.comp_id)), { name: "session", required: true });
 
 function actions({ comp_id: name, faults, state }) {
   const clear = async () => {
@@ -61,7 +58,7 @@ function numbers(list) {
       "numbers",
       "Set numbers",
       submit,
-      sessionChoice(list),
+      sessionChoice(list, { required: true }),
       whole("Next in", { name: "next_in", placeholder: "Unchanged" }),
       whole("Next out", { name: "next_out", placeholder: "Unchanged" }),
       hint("In is the MsgSeqNum (34) that the venue expects next, and out is the one that it sends next."),
@@ -82,7 +79,7 @@ function adding() {
       submit,
       field("CompID", { name: "comp_id", required: true, maxlength: 64 }),
       field("Firm", { name: "firm", placeholder: "The CompID" }),
-      choice("Version", [["", "Any"], ...verbatim(["FIX.4.2", "FIX.4.4", "FIXT.1.1"])], { name: "version" }),
+      choice("Version", [["", "Any"], ...verbatim(VERSIONS)], { name: "version" }),
       field("Password", { name: "password", type: "password", autocomplete: "new-password" }),
       choice(
         "Numbers restart",
@@ -124,7 +121,7 @@ export function sessions() {
         "fault",
         "Inject",
         submit,
-        sessionChoice(list),
+        sessionChoice(list, { required: true }),
         choice("Fault", Object.keys(FAULTS), { name: "kind", value: kind, onchange }),
         Object.entries(FAULT_FIELDS).map(([name, props]) => labels[name] && field(labels[name], { name, ...props })),
         hint(effect),

@@ -4,9 +4,9 @@ import { amended } from "../address.js";
 import { get, path, post, remembered } from "../api.js";
 import { h } from "../dom.js";
 import { instant, visible } from "../format.js";
-import { choice, decimal, field, filters, form, hint, verbatim, whole } from "../parts/forms.js";
+import { decimal, field, filters, form, hint, whole } from "../parts/forms.js";
 import { orderLink, panel, stack } from "../parts/layout.js";
-import { busiest } from "../parts/sessions.js";
+import { busiest, sessionChoice } from "../parts/sessions.js";
 import { PAGE, pager, table } from "../parts/tables.js";
 
 function told(done, { reports }) {
@@ -39,7 +39,7 @@ function fills({ sessions, name, reports }, params) {
     { title: "Fills", note: "Choose an ExecID, here or in an order's story", class: "flowing" },
     filters(
       ["before"],
-      choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", value: name }),
+      sessionChoice(sessions, { value: name }),
     ),
     table(columns, rows, {
       key: (row) => row.report.number,

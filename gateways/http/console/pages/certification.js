@@ -5,8 +5,9 @@ import { get, path, post, remembered, send, url } from "../api.js";
 import { h } from "../dom.js";
 import { clock, day, plural, visible } from "../format.js";
 import { fileLink } from "../parts/files.js";
-import { button, choice, form, hint, verbatim, whole } from "../parts/forms.js";
+import { button, choice, form, hint, whole } from "../parts/forms.js";
 import { badge, facts, muted, panel, sessionLink, stack } from "../parts/layout.js";
+import { sessionChoice } from "../parts/sessions.js";
 import { pagedTable, pager, table } from "../parts/tables.js";
 import { redraw } from "../polling.js";
 
@@ -46,7 +47,7 @@ export function certification() {
         "start",
         "Start",
         start,
-        choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", required: true }),
+        sessionChoice(sessions, { required: true }),
         whole("Seconds a case", { name: "timeout", value: 120 }),
         choice(
           "Plan",

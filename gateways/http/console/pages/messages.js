@@ -5,9 +5,9 @@ import { h } from "../dom.js";
 import { count } from "../format.js";
 import { fileLink } from "../parts/files.js";
 import { messageDetail, messageTable } from "../parts/fix.js";
-import { choice, field, filters, verbatim } from "../parts/forms.js";
+import { choice, field, filters } from "../parts/forms.js";
 import { badge, empty, panel } from "../parts/layout.js";
-import { busiest } from "../parts/sessions.js";
+import { busiest, sessionChoice } from "../parts/sessions.js";
 import { PAGE, pager } from "../parts/tables.js";
 
 // Each request looks only so far back, and a search makes this many before it offers to go on.
@@ -95,7 +95,7 @@ function view({ sessions, name, wanted, silent, page, chosen }, params) {
       heading,
       filters(
         ["before", "message"],
-        choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", value: name }),
+        sessionChoice(sessions, { value: name }),
         choice("Show", SHOWS, { name: "show", value: wanted.show }),
         choice("Way", DIRECTIONS, { name: "direction", value: params.direction ?? "" }),
         field("Search", { ...searchBox, wide: true, "data-search": true }),

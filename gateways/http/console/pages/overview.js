@@ -7,10 +7,9 @@ import { clock, count, price, visible } from "../format.js";
 import { copyButton, fileLink } from "../parts/files.js";
 import { choice, filters, verbatim } from "../parts/forms.js";
 import { badge, facts, muted, panel, sessionLink, stack } from "../parts/layout.js";
-import { sessionTable } from "../parts/sessions.js";
+import { sessionChoice, sessionTable, VERSIONS } from "../parts/sessions.js";
 import { pagedTable } from "../parts/tables.js";
 
-const VERSIONS = ["FIX.4.2", "FIX.4.4", "FIXT.1.1"];
 const TEST_SYMBOLS = [
   ["Fills", "ZFILL"],
   ["Half fills", "ZPART"],
@@ -116,10 +115,7 @@ function connect({ sessions, feed, file }, venue) {
   const settings = file && [
     filters(
       [],
-      choice("Session", verbatim(sessions.map((each) => each.comp_id)), {
-        name: "session",
-        value: file.session.comp_id,
-      }),
+      sessionChoice(sessions, { value: file.session.comp_id }),
       choice("Version", verbatim(VERSIONS), {
         name: "version",
         value: file.version,

@@ -13,7 +13,7 @@ const TELLING = [11, 117, 150, 297, 298, 326, 32, 31, 54, 38, 55, 202, 201, 44, 
 const TEXT = 58;
 const MOST_FIELDS = 2000;
 
-export const isInward = (message) => message.way === "received" || message.way === "garbled";
+const isInward = (message) => message.way === "received" || message.way === "garbled";
 
 // In FIX 4.2 every execution report has LastShares and LastPx, if only as zeros.
 const isNoFill = ({ tag, value }) => (tag === 31 || tag === 32) && value === "0";

@@ -30,7 +30,7 @@ async function attempt(name, act) {
 function valuesOf(element) {
   const values = {};
   for (const input of element.elements) {
-    if (!input.name || (input.type === "radio" && !input.checked)) continue;
+    if (!input.name) continue;
     const text = input.type === "password" ? input.value : input.value.trim();
     if (input.type === "checkbox") values[input.name] = input.checked;
     else if (text) values[input.name] = input.type === "number" ? Number(text) : text;

@@ -2,8 +2,14 @@
 
 import { h } from "../dom.js";
 import { clockOfNanos, count, size, visible } from "../format.js";
+import { choice, verbatim } from "./forms.js";
 import { badge, muted, sessionLink } from "./layout.js";
 import { pagedTable } from "./tables.js";
+
+export const VERSIONS = ["FIX.4.2", "FIX.4.4", "FIXT.1.1"];
+
+export const sessionChoice = (sessions, props) =>
+  choice("Session", verbatim(sessions.map((each) => each.comp_id)), { name: "session", ...props });
 
 /** The session that has sent the most, if any has logged on: probably the tester's own. */
 export const busiest = (sessions) =>
