@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
@@ -16,7 +16,7 @@ SIDES = {"buy": BUY, "sell": SELL}
 
 # What a client that has followed its reports can work out, and the tester is not told.
 HeldQty = Literal["position", "working", "open", "unfilled"]
-HELD_QTYS = ("position", "working", "open", "unfilled")
+HELD_QTYS = get_args(HeldQty)
 
 
 class Contract(NamedTuple):

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from gateways.fix.dialect import dialect
 from gateways.fix.dictionary import FIX44
+from gateways.http.fixlog import msg_type
 from gateways.http.values import Result, Time
 from gateways.ports import Wire
 from oxsim.certification.results import CaseStatus, Run, RunStatus, Verdict
@@ -113,5 +114,5 @@ def _case(case: Verdict, wires: Sequence[Wire]) -> CaseReport:
 
 def _evidence(wire: Wire) -> Evidence:
     text = wire.raw.decode("latin-1")
-    title = dialect(FIX44).message_name(text.partition("\x0135=")[2].partition("\x01")[0]) or "Unknown message"
+    title = dialect(FIX44).message_name(msg_type(wire)) or "Unknown message"
     return Evidence(time=wire.time, way=wire.way.name.lower(), sequence=wire.number, title=title, text=text)

@@ -20,7 +20,7 @@ from oxsim.cli.terminal import printable
 from oxsim.client import ClientError, HttpClient, HttpError
 from oxsim.client.http import Json
 from oxsim.client.message import FIX42
-from oxsim.errors import StartError
+from oxsim.errors import StartError, start_error
 
 REFERENCE = "REFERENCE"
 _REFERENCE_HEARTBEAT = 2  # seconds; two cases last as long as it does
@@ -87,8 +87,7 @@ def certify(
             "give the venue's token with --token or OXSIM_TOKEN" if error.status == 401 else error.message
         ) from None
     except (ClientError, ValueError) as error:
-        refused = isinstance(error.__cause__, ConnectionRefusedError)
-        raise StartError(f"{error}; is `oxsim serve` running?" if refused else str(error)) from None
+        raise start_error(error) from None
     except OSError as error:
         raise StartError(f"cannot use {error.filename or tls_ca}: {error.strerror}") from None
     cut_short = f" Cut short: {run['reason']}." if run["reason"] else ""

@@ -11,7 +11,7 @@ from oxsim.cli.terminal import printable
 from oxsim.client import ClientError, HttpClient, HttpError
 from oxsim.client.terms import Capacity
 from oxsim.client.wording import name_instrument
-from oxsim.errors import StartError
+from oxsim.errors import StartError, start_error
 
 _RESPONSE = re.compile(
     r"(?P<firm>.+):(?P<qty>[0-9]{1,9})@(?P<price>[0-9.]+)(?::(?P<role>market-maker|member|non-member))?"
@@ -67,8 +67,7 @@ def cross(
     except HttpError as error:
         raise StartError(error.message) from None
     except (ClientError, ValueError) as error:
-        refused = isinstance(error.__cause__, ConnectionRefusedError)
-        raise StartError(f"{error}; is `oxsim serve` running?" if refused else str(error)) from None
+        raise start_error(error) from None
     if as_json:
         print(json.dumps(result, indent=2))
     else:

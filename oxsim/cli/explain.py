@@ -3,7 +3,6 @@
 import sys
 from pathlib import Path
 from typing import Annotated, Any
-from urllib.parse import quote
 
 import typer
 
@@ -49,7 +48,7 @@ def _stories(http: HttpClient, name: str, session: str | None) -> list[Any]:
     stories = []
     for order_id in dict.fromkeys([*reversed(ids), *([name] if session is None or not ids else [])]):
         try:
-            stories.append(http.get(f"orders/{quote(order_id, safe='')}"))
+            stories.append(http.order(order_id))
         except HttpError as error:
             if error.status != _NOT_FOUND:
                 raise

@@ -18,7 +18,7 @@ from oxsim.client.listed import listed_series
 from oxsim.client.message import FIX42, fields_of
 from oxsim.client.terms import Capacity, Kind, Side, Terms
 from oxsim.client.wording import name_instrument, tell
-from oxsim.errors import StartError
+from oxsim.errors import StartError, start_error
 
 _MOST_STRIKES_SHOWN = 20
 
@@ -87,8 +87,7 @@ def send(
     except UnicodeEncodeError as error:
         raise StartError(f"{error.object[error.start]!r} cannot be sent: FIX text is Latin-1") from None
     except (ClientError, ValueError) as error:
-        refused = isinstance(error.__cause__, ConnectionRefusedError)
-        raise StartError(f"{error}; is `oxsim serve` running?" if refused else str(error)) from None
+        raise start_error(error) from None
     raise typer.Exit(int(order.status is Status.REJECTED))
 
 

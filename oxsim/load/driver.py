@@ -14,7 +14,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from gateways.addresses import Address
-from gateways.fix.codec import checksum
+from gateways.fix.codec import frame
 from oxsim.client import ClientError
 from oxsim.load.workloads import NOW, Request
 
@@ -145,8 +145,7 @@ class Session(asyncio.Protocol):
             self._number += 1
             text = f"35={msg_type}|34={self._number}|49={self.comp_id}|56={target.comp_id}|52={stamp}|{fields}"
             body = text.replace(NOW, stamp).replace("|", "\x01")
-            frame = f"8={target.version}\x019={len(body)}\x01{body}".encode("latin-1")
-            frames.append(b"%b10=%03d\x01" % (frame, checksum(frame)))
+            frames.append(frame(target.version, body))
         sent_at = time.perf_counter() - backdated
         self._sent_at.update((request.id.encode(), sent_at) for request in requests if request.id)
         self._transport.write(b"".join(frames))

@@ -2,7 +2,7 @@
 
 from oxsim.errors import SettingsError
 from oxsim.settings.files import bundled, read_toml
-from oxsim.settings.loading import load, load_as
+from oxsim.settings.loading import load
 from oxsim.settings.market import TEST_SYMBOLS, AwaySettings, ClassSettings
 from oxsim.settings.venue import LimitSettings, LogSettings, Settings, StoreSettings, VenueSettings
 
@@ -18,6 +18,5 @@ __all__ = [
     "VenueSettings",
     "bundled",
     "load",
-    "load_as",
     "read_toml",
 ]

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from oxsim.errors import SettingsError
@@ -15,8 +15,6 @@ from oxsim.settings.lines import Key, line_of, spell
 from oxsim.settings.shapes import choices_of, entry_of, keys_of, kind_at, unknown_key
 from oxsim.settings.values import shown
 from oxsim.settings.venue import ConflictError, Settings
-
-Model = TypeVar("Model", bound=BaseModel)
 
 SECRET_KEYS = ("password", "token")
 _MOST_ERRORS_SHOWN = 10
@@ -41,18 +39,12 @@ def load(path: Path | None = None, environ: Mapping[str, str] | None = None) -> 
     text = read_text(path)
     tables = parse_toml(text, str(path))
     variables = apply_overrides(tables, os.environ if environ is None else environ)
-    return _checked(Settings, tables, path, text, variables)
+    return _checked(tables, path, text, variables)
 
 
-def load_as(model: type[Model], path: Path) -> Model:
-    """Any TOML file as a pydantic model, read with the same tolerance and the same errors as a configuration."""
-    text = read_text(path)
-    return _checked(model, parse_toml(text, str(path)), path, text, {})
-
-
-def _checked(model: type[Model], tables: dict[str, Any], path: Path, text: str, variables: dict[Key, str]) -> Model:
+def _checked(tables: dict[str, Any], path: Path, text: str, variables: dict[Key, str]) -> Settings:
     try:
-        return model.model_validate(_tidied(model, tables, path.parent))
+        return Settings.model_validate(_tidied(Settings, tables, path.parent))
     except ValidationError as failure:
         # These two only follow from another error, which is in the list.
         errors = [error for error in failure.errors() if error["type"] != "default_factory_not_called"]
@@ -64,7 +56,7 @@ def _checked(model: type[Model], tables: dict[str, Any], path: Path, text: str, 
         line = line_of(text, key)
         variable = next((name for overridden, name in variables.items() if key[: len(overridden)] == overridden), None)
         place = variable or (f"{path}, line {line}" if line else str(path))
-        lines.append(": ".join(filter(None, (place, spell(key), _explain(model, error)))))
+        lines.append(": ".join(filter(None, (place, spell(key), _explain(error)))))
     if len(errors) > _MOST_ERRORS_SHOWN:
         lines.append(f"and {len(errors) - _MOST_ERRORS_SHOWN} more")
     raise SettingsError("\n".join(lines))
@@ -86,15 +78,15 @@ def _tidied(kind: Any, value: Any, folder: Path) -> Any:
     return next((choice for choice in choices_of(kind) if choice.lower() == value.strip().lower()), value)
 
 
-def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
+def _explain(error: ErrorDetails) -> str:
     key, value = error["loc"], error["input"]
     if error["type"] == "extra_forbidden":
-        return unknown_key(model, key)
+        return unknown_key(Settings, key)
     if error["type"] == "value_error":
         return error["msg"].removeprefix("Value error, ")
     if error["type"] == "too_long":
         return f"has more than the limit of {error['ctx']['max_length']:,} entries"
-    if error["type"] == "tuple_type" and keys_of(entry_of(kind_at(model, key))):
+    if error["type"] == "tuple_type" and keys_of(entry_of(kind_at(Settings, key))):
         return f"must be a list of tables: head each with [[{spell(key)}]], in double brackets"
     wanted = _WANTED.get(error["type"]) or error["msg"].replace("Input should", "must")
     secret = any(part in SECRET_KEYS for part in key)

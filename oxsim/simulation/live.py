@@ -19,6 +19,8 @@ from oxsim.simulation import traders
 from oxsim.venue import Venue
 from router.commands import SetAwayQuote
 
+_EMPTYING = (Reset, StartDay)
+
 TICK = SECOND
 TICKS_IN_A_JUMP = 60  # of a longer advance of the clock, only the last are played
 STAGED_FOR = 300 * SECOND  # an away quote that a tester sets is left alone this long
@@ -106,7 +108,7 @@ class Simulation:
         if isinstance(command, SetAwayQuote) and (table := self._classes.get(class_of(command.instrument))):
             stock, key = self._stock(table, now), (command.market, command.instrument)
             stock.staged = [entry for entry in stock.staged if entry[:2] != key] + [(*key, now + STAGED_FOR)]
-        elif isinstance(command, Reset | StartDay) and command.symbol in (EVERY_CLASS, *self._classes):
+        elif isinstance(command, _EMPTYING) and command.symbol in (EVERY_CLASS, *self._classes):
             # Both leave the books empty, and a manual clock might never bring the next tick.
             self.due = now
             for table in self._classes.values() if isinstance(command, Reset) else ():

@@ -1,11 +1,11 @@
 """One class's simulated traders, a second at a time. They use the same commands as any user."""
 
 from collections.abc import Iterator
-from datetime import time
 from math import exp, sqrt
 from random import Random
 
 from exchange import risk
+from exchange.calendar import CLOSING_BELL
 from exchange.commands import CancelQuotes, Command, Enter
 from exchange.instruments import HOUSE, parse_series
 from exchange.market import Market
@@ -49,7 +49,7 @@ def quotes(
     for name in names:
         value = stock
         if series := parse_series(name):
-            years = max(_HOUR, new_york_time(series.expiration, time(16)) - now) / _YEAR
+            years = max(_HOUR, new_york_time(series.expiration, CLOSING_BELL) - now) / _YEAR
             value = option_value(series, stock, volatility, years)
         yield from requote(market, name, value, dice, {mic for mic, instrument in staged if instrument == name})
 

@@ -8,14 +8,13 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from exchange import entry
 from exchange.commands import CommandError, TwoSided, Via
-from exchange.events import OrderEvent
 from exchange.instruments import parse_series
 from exchange.prices import format_price
 from exchange.reasons import Reason
 from exchange.staged import OUTCOMES
 from exchange.times import MILLISECOND
 from gateways.http.context import Context, Here, unpadded
-from gateways.http.routes.orders import OrderStory, story
+from gateways.http.routes.orders import OrderStory, enter
 from gateways.http.values import (
     MOST_PRICE,
     Body,
@@ -208,8 +207,7 @@ async def send_linkage_order(here: Here, mic: str, body: LinkageOrder) -> OrderS
     name = _traded_away(here, mic, body.instrument)
     if parse_series(name) is None:
         raise CommandError(f"Linkage carries options only, and {name} is a stock")
-    events = here.run(linkage.inbound(mic, Via(body.kind), name, body.side, body.qty, body.price))
-    return story(here, next(event.order_id for event in events if isinstance(event, OrderEvent)))
+    return enter(here, linkage.inbound(mic, Via(body.kind), name, body.side, body.qty, body.price))
 
 
 @routes.get("/routes")

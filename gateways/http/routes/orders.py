@@ -167,6 +167,10 @@ def story(here: Context, order_id: str) -> OrderStory:
     return OrderStory(**dict(view), events=events, messages=messages)
 
 
+def enter(here: Context, command: Enter) -> OrderStory:
+    return story(here, next(event.order_id for event in here.run(command) if isinstance(event, OrderEvent)))
+
+
 @routes.get("/orders")
 async def orders(
     here: Here,
@@ -202,8 +206,7 @@ async def enter_order(here: Here, ticket: Ticket) -> OrderStory:
         kind=Kind(ticket.kind) if ticket.kind else usual,
         legs=legs,
     )
-    events = here.run(Enter(class_of(name), terms))
-    return story(here, next(event.order_id for event in events if isinstance(event, OrderEvent)))
+    return enter(here, Enter(class_of(name), terms))
 
 
 @routes.delete("/orders/{order_id}")
