@@ -26,8 +26,8 @@ def make_settings(xyz=None, venue=None, **tables):
     )
 
 
-def make_venue(xyz=None, venue=None, folder=None, clock=None, **tables):
-    return start(make_settings(xyz, venue, **tables), open_database(folder), clock)
+def make_venue(xyz=None, venue=None, folder=None, **tables):
+    return start(make_settings(xyz, venue, **tables), open_database(folder))
 
 
 def start(settings, database, clock=None):

@@ -19,9 +19,7 @@ def shared():
 @pytest.fixture
 def empty(shared):
     yield shared
-    while shared.clients:
-        shared.clients.popitem()[1].drop()
-    shared.http.post("reset")
+    shared.reset()
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 from exchange.events import LegFilled
 from exchange.orders import BUY, OPPOSITE, SELL, Kind, Leg
-from exchange.prices import format_price
+from exchange.prices import format_price, parse_price
 from tests.exchange.harness import FIRM, sized
 from tests.venues import C50, C55
 
@@ -41,7 +41,7 @@ class Mirror:
         self.market, self.side = market, side
 
     def net(self, price, middle="1.50"):
-        return price if self.side is BUY else format_price(round((2 * float(middle) - float(price)) * 100) * 100)
+        return price if self.side is BUY else format_price(2 * parse_price(middle) - parse_price(price))
 
     def near(self, price):
         return self.net(price, "2.10")

@@ -45,9 +45,7 @@ def test_junit_is_valid_whatever_the_client_sent_and_only_a_pass_is_a_pass(repor
 def test_the_page_decodes_messages_keeps_text_as_text_and_needs_nothing_else(report):
     page = to_html(report)
 
-    assert '<td class="word">54</td><td class="word">Side</td><td>1</td><td class="quiet">Buy<' in page.replace(
-        "BUY", "Buy"
-    )
+    assert '<td class="word">54</td><td class="word">Side</td><td>1</td><td class="quiet">Buy<' in page
     assert "&lt;script&gt;" in page
     assert [text for text in ("<script", "<link", "src=", "url(", "http:", "https:", "\x1b") if text in page] == []
 

@@ -73,9 +73,7 @@ def shared_venue(browser):
 @pytest.fixture
 def venue(shared_venue):
     yield shared_venue
-    while shared_venue.clients:
-        shared_venue.clients.popitem()[1].drop()
-    shared_venue.http.post("reset")
+    shared_venue.reset()
 
 
 @pytest.fixture
